@@ -1,0 +1,101 @@
+"""Orifice plates: ISO 5167-2 and GOST 8.586.2."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from heatlib._arrays import Values, where
+from heatlib.devices import _roughness
+from heatlib.devices._record import Curve, Device, plate_loss_ratio
+from heatlib.rules import Rules
+
+_INCH = 0.0254
+_SHARP_EDGE = 0.0004
+_WEAR_TIME = 3 * 365.25 * 86400
+
+
+def orifices(gost: bool, rules: Rules) -> Iterator[Device]:
+    allowance = 1 if gost else rules.peek("orifice-roughness-limit")
+    for name, title, spacing, reynolds_range in (
+        ("orifice-corner", "Orifice, corner taps", lambda D: (0.0, 0.0), _reynolds_range),
+        ("orifice-flange", "Orifice, flange taps", lambda D: (_INCH / D, _INCH / D), _flange_reynolds_range),
+        ("orifice-d-d2", "Orifice, D and D/2 taps", lambda D: (1.0, 0.47), _reynolds_range),
+    ):
+        yield Device(
+            name=name,
+            title=title,
+            family="orifice",
+            source="GOST 8.586.2" if gost else "ISO 5167-2",
+            discharge=partial(_reader_harris_gallagher, spacing),
+            expansibility=_expansibility,
+            loss_ratio=plate_loss_ratio,
+            pipe_bore_range=(0.05, 1.0),
+            least_bore=0.0125,
+            beta_range=(0.1, 0.75),
+            reynolds_range=reynolds_range,
+            discharge_uncertainty=_discharge_uncertainty,
+            expansibility_uncertainty=lambda beta, dp_ratio, kappa: 0.035 * dp_ratio / kappa,
+            roughness_limit=lambda beta, reynolds: allowance * _roughness.orifice_upper_limit(beta, reynolds),
+            roughness_factor=_roughness.orifice_factor if gost else None,
+            has_edge_factor=gost,
+        )
+
+
+def edge_factor(radius: Values, bore: Values) -> Values:
+    """Return Kp of GOST 8.586.2 for an inlet edge of `radius` on a working `bore`, both in m."""
+    ratio = radius / bore
+    return where(ratio <= _SHARP_EDGE, 1.0, 0.9826 + (ratio + 0.0007773) ** 0.6)
+
+
+def worn_edge_radius(initial: float, limit: float, time: float, *, mean: bool) -> float:
+    """Return the edge radius [m] after `time` [s] in service, or its `mean` over that time.
+
+    The edge wears from `initial` towards `limit` with a time constant of three years (GOST 8.586.2).
+    """
+    age = time / _WEAR_TIME
+    remaining = -math.expm1(-age) / age if mean and age else math.exp(-age)
+    return limit - (limit - initial) * remaining
+
+
+def _reader_harris_gallagher(spacing: Callable[[Values], tuple[Values, Values]], beta: Values, D: Values) -> Curve:
+    upstream, downstream = spacing(D)
+    m = 2 * downstream / (1 - beta)
+    upstream_tap = (0.043 + 0.080 * np.exp(-10 * upstream) - 0.123 * np.exp(-7 * upstream)) * beta**4 / (1 - beta**4)
+    downstream_tap = -0.031 * (m - 0.8 * m**1.1) * beta**1.3
+    at_infinity = 0.5961 + 0.0261 * beta**2 - 0.216 * beta**8 + downstream_tap + 0.011 * _small_pipe(beta, D)
+    beta_07, beta_35, a_at_million = beta**0.7, beta**3.5, (19000 * beta / 1e6) ** 0.8
+
+    def at(reynolds: Values) -> Values:
+        # (10⁶/Re) to the powers 0.1, 0.3 and 0.7, from one call of the slow power function.
+        r1 = (1e6 / reynolds) ** 0.1
+        r3 = r1 * r1 * r1
+        r7 = r3 * r3 * r1
+        a = a_at_million * r7 * r1
+        return (
+            at_infinity + 0.000521 * beta_07 * r7 + (0.0188 + 0.0063 * a) * beta_35 * r3 + upstream_tap * (1 - 0.11 * a)
+        )
+
+    return at
+
+
+def _small_pipe(beta: Values, D: Values) -> Values:
+    return (0.75 - beta) * np.maximum(2.8 - D / _INCH, 0)
+
+
+def _expansibility(beta: Values, dp_ratio: Values, kappa: Values) -> Values:
+    return 1 - (0.351 + 0.256 * beta**4 + 0.93 * beta**8) * (1 - (1 - dp_ratio) ** (1 / kappa))
+
+
+def _reynolds_range(beta: Values, D: Values) -> tuple[Values, Values]:
+    return where(beta <= 0.56, 5000.0, 16000 * beta**2), math.inf
+
+
+def _flange_reynolds_range(beta: Values, D: Values) -> tuple[Values, Values]:
+    return np.maximum(5000.0, 170e3 * beta**2 * D), math.inf
+
+
+def _discharge_uncertainty(beta: Values, D: Values, reynolds: Values) -> Values:
+    percent = where(beta < 0.2, 0.7 - beta, where(beta <= 0.6, 0.5, 1.667 * beta - 0.5))
+    return (percent + 0.9 * _small_pipe(beta, D) + 0.5 * ((beta > 0.5) & (reynolds < 1e4))) / 100
