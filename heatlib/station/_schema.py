@@ -1,0 +1,174 @@
+"""The station file's tables and keys, format 1. Validated values are in SI."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import StrictInt, field_validator, model_validator
+
+from heatlib import devices, materials, schemes, units
+from heatlib.station._fields import (
+    Choice,
+    Duration,
+    Expansion,
+    Length,
+    LengthOrZero,
+    Measured,
+    Pressure,
+    Section,
+    Steel,
+    Temperature,
+    key,
+    refuse,
+    validated,
+)
+from heatlib.units import Quantity
+
+FORMAT = 1
+PIPE_LIMIT = 50
+FLUIDS = {"water": "Water", "steam": "Superheated steam", "saturated-steam": "Dry saturated steam"}
+_SURFACES = {name: surface.title for name, surface in materials.surfaces().items()}
+
+
+class _Metal(Section):
+    """A part that grows with temperature."""
+
+    material: Steel
+    expansion_coefficient: Expansion | None = key("Own expansion coefficient", None)
+
+    @field_validator("expansion_coefficient")
+    @classmethod
+    def _plausible(cls, value: Quantity | None) -> Quantity | None:
+        if value is not None and value > 3e-4:
+            raise refuse(
+                "impossible-value",
+                f"{value.text} is more than any pipe material has",
+                "steels have about 12e-6 1/K",
+                value=float(value),
+                limit=3e-4,
+            )
+        return value
+
+    @property
+    def metal(self) -> materials.Material:
+        """The material, or the user's own coefficient where that is given."""
+        own = self.expansion_coefficient
+        return self.material if own is None else materials.Material.with_coefficient(own)
+
+
+class MeterSection(_Metal):
+    """[pipes.NAME.meter]: a differential-pressure device and its reading."""
+
+    device: Annotated[str, Choice(devices.TITLES)] = key("Device")
+    dp: Annotated[Quantity, Measured("pressure difference", "any")] = key("Δp")
+    bore: Length = key("Bore d at 20 °C")
+    material: Steel = key("Device steel", "12Х18Н10Т")
+    edge_radius: LengthOrZero = key("Edge radius when new", "0.04 mm")
+    inspection_interval: Duration = key("Inspection interval", "1 year")
+    service_time: Duration | None = key("Time in service", None)
+    discharge_coefficient: float | None = key("Calibrated C", None, gt=0.1, le=1.2, strict=True)
+
+
+class PipeSection(_Metal):
+    """[pipes.NAME]: a pipe, the state in it, and how its flow is known."""
+
+    fluid: Annotated[str, Choice(FLUIDS)] = key("Fluid")
+    role: Annotated[str, Choice({role: role for role in schemes.ROLES.values()})] | None = key("Role", None)
+    circuit: str | None = key("Circuit", None, coerce_numbers_to_str=True)
+    pressure: Pressure | None = key("Pressure", None)
+    temperature: Temperature | None = key("Temperature", None)
+    mass_flow: Annotated[Quantity, Measured("mass flow", "not negative")] | None = key("Mass flow", None)
+    volume_flow: Annotated[Quantity, Measured("volume flow", "not negative")] | None = key("Volume flow", None)
+    bore: Length | None = key("Pipe bore D at 20 °C", None)
+    material: Steel = key("Pipe steel", "20")
+    roughness: LengthOrZero = key("Equivalent roughness", "0.15 mm")
+    surface: Annotated[str, Choice(_SURFACES)] | None = key("Pipe surface", None)
+    meter: MeterSection | None = key("Meter", None)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        missing = [name for name in ("pressure", "temperature") if getattr(self, name) is None]
+        if len(missing) > (self.fluid == "saturated-steam"):
+            example = {"pressure": "“0.6 MPa” or “5 barg”", "temperature": "“70 °C”"}[missing[0]]
+            raise refuse("missing-key", f"The {missing[0]} is missing", f"give it like {example}", missing[0])
+        flows = [name for name in ("meter", "mass_flow", "volume_flow") if getattr(self, name) is not None]
+        if len(flows) > 1:
+            raise refuse(
+                "conflicting-keys",
+                f"The flow is given both by {flows[0]} and by {flows[1]}",
+                "keep one",
+                flows[1],
+                fix=dict.fromkeys(flows[1:]),
+            )
+        if self.meter and self.bore is None:
+            raise refuse("missing-key", "A Δp meter needs the bore of its pipe", "give it like “206.9 mm”", "bore")
+        return self
+
+
+class Station(Section):
+    """A validated station file."""
+
+    format: StrictInt = key("File format")
+    name: str = key("Name", "Metering station", max_length=200, coerce_numbers_to_str=True)
+    notes: str | None = key("Notes", None, max_length=5000)
+    standard: Annotated[str, Choice(devices.STANDARDS)] = key("Standard", "gost-8.586")
+    scheme: Annotated[str, Choice({s.name: s.title for s in schemes.catalogue().values()})] = key("Scheme")
+    atmospheric_pressure: Pressure = key("Atmospheric pressure", "101.325 kPa")
+    pipes: dict[str, PipeSection] = key("Pipes")
+    rules: dict[str, Any] = key("Overridden rules", {})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _readable(cls, data: Mapping[str, Any]) -> Mapping[str, Any]:
+        # Checked first: a later format's keys would otherwise bury this message.
+        version = data.get("format")
+        if version is None:
+            raise refuse(
+                "missing-key",
+                "The file does not say its format",
+                f"begin it with format = {FORMAT}",
+                "format",
+                fix={"format": FORMAT},
+            )
+        if isinstance(version, int) and version != FORMAT:
+            raise refuse(
+                "unknown-format",
+                f"Format {version} is not known; this heatlib reads format {FORMAT}",
+                "upgrade heatlib",
+                "format",
+                value=version,
+                limit=FORMAT,
+            )
+        pipes = data.get("pipes")
+        if isinstance(pipes, dict) and not 0 < len(pipes) <= PIPE_LIMIT:
+            raise refuse(
+                "pipe-count",
+                f"The station has {len(pipes)} pipes",
+                f"give it 1 to {PIPE_LIMIT}",
+                "pipes",
+                value=len(pipes),
+                limit=PIPE_LIMIT,
+            )
+        if isinstance(pipes, dict) and not all(name.strip() and len(name) <= 60 for name in pipes):
+            raise refuse("bad-value", "A pipe's name is empty or too long", "use 1 to 60 characters", "pipes")
+        return data
+
+    @field_validator("atmospheric_pressure")
+    @classmethod
+    def _earthly(cls, value: Quantity) -> Quantity:
+        if value.unit.gauge or not 50e3 <= value <= 120e3:
+            raise refuse(
+                "impossible-value",
+                f"{value.text} is not an atmospheric pressure",
+                "give an absolute one of 50 to 120 kPa",
+                value=float(value),
+            )
+        return value
+
+
+def validate(data: Mapping[str, Any]) -> Station:
+    """Return the station that a file's data describe, or raise `InputError` with every fault."""
+    try:
+        atmosphere = units.to_si(data["atmospheric_pressure"], "pressure")
+    except (KeyError, units.UnitError):  # a bad one is reported with the other faults
+        atmosphere = units.STANDARD_ATMOSPHERE
+    return validated(Station, data, {"atmosphere": atmosphere})

@@ -1,0 +1,103 @@
+"""A table of results, shown the same way in a terminal, a page and a spreadsheet."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from markupsafe import Markup, escape
+
+from heatlib.units import significant
+
+__all__ = ["Table"]
+
+MISSING = "–"
+_NUMBER = re.compile(r"[-+−±≤≥<> ]*\d[\d .]*(e[-+]?\d+)?\s?[%*]?")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under column headings. Numbers are shown to `digits` significant digits, and exported in full."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    title: str = ""
+    digits: int = 6
+
+    def __str__(self) -> str:
+        lines = [[printable(cell) for cell in row] for row in (self.columns, *self._cells())]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        pads = [str.rjust if numeric else str.ljust for numeric in self._numeric_columns()]
+        body = [
+            "  ".join(pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)).rstrip()
+            for line in lines
+        ]
+        body.insert(1, "  ".join("-" * width for width in widths))
+        return "\n".join([printable(self.title), *body] if self.title else body)
+
+    def __html__(self) -> Markup:
+        classes = [' class="number"' if numeric else "" for numeric in self._numeric_columns()]
+
+        def line(tag: str, cells: Sequence[Any]) -> str:
+            return (
+                "<tr>"
+                + "".join(f"<{tag}{kind}>{escape(cell)}</{tag}>" for kind, cell in zip(classes, cells, strict=True))
+                + "</tr>"
+            )
+
+        caption = f"<caption>{escape(self.title)}</caption>" if self.title else ""
+        body = "".join(line("td", row) for row in self._cells())
+        return Markup(
+            '<table class="hl-table '
+            f'tex2jax_ignore">{caption}<thead>{line("th", self.columns)}</thead><tbody>{body}</tbody></table>'
+        )
+
+    def _repr_html_(self) -> str:
+        return str(self.__html__())
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def to_csv(self) -> bytes:
+        """Return CSV that a spreadsheet opens with its letters intact and no cell taken for a formula."""
+        text = io.StringIO()
+        csv.writer(text).writerows([_for_spreadsheet(cell) for cell in row] for row in (self.columns, *self.rows))
+        return text.getvalue().encode("utf-8-sig")
+
+    def _cells(self) -> list[list[str]]:
+        return [[self._shown(cell) for cell in row] for row in self.rows]
+
+    def _shown(self, cell: Any) -> str:
+        if _is_missing(cell):
+            return MISSING
+        if isinstance(cell, float):
+            return significant(cell, self.digits)
+        return cell if isinstance(cell, str) else str(cell)
+
+    def _numeric_columns(self) -> list[bool]:
+        columns = [
+            [cell for cell in column if cell not in ("", MISSING)] for column in zip(*self._cells(), strict=True)
+        ]
+        return [bool(cells) and all(map(_NUMBER.fullmatch, cells)) for cells in columns] or [False] * len(self.columns)
+
+
+def printable(text: str) -> str:
+    """Replace control characters, with which a user's text could steer a terminal or break XML."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", str(text))
+
+
+def _is_missing(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, float) and math.isnan(cell))
+
+
+def _for_spreadsheet(cell: Any) -> Any:
+    if _is_missing(cell):
+        return ""
+    if isinstance(cell, Markup):
+        cell = cell.striptags()
+    if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) and not re.fullmatch(r"[-+]\d+\.?\d*", cell):
+        return "'" + cell
+    return float(cell) if isinstance(cell, float) else cell
