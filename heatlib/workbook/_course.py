@@ -1,0 +1,17 @@
+"""The lessons in order, for the landing page and the navigation bar."""
+
+from dataclasses import dataclass
+
+from heatlib._resources import read_toml
+
+
+@dataclass(frozen=True)
+class Lesson:
+    notebook: str
+    short_title: str
+    title: str
+    question: str
+
+
+def lessons() -> list[Lesson]:
+    return [Lesson(**entry) for entry in read_toml("course.toml")["lessons"]]
