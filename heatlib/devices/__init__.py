@@ -10,12 +10,12 @@ from typing import Any
 
 from heatlib._arrays import Values
 from heatlib.devices._nozzles import nozzles, venturi_tubes
-from heatlib.devices._orifices import edge_factor, orifices, worn_edge_radius
+from heatlib.devices._orifices import edge_factor, older_orifice, orifices, worn_edge_radius
 from heatlib.devices._record import Device
 from heatlib.findings import quoted, suggestion
 from heatlib.rules import Rules
 
-__all__ = ["STANDARDS", "TITLES", "Device", "edge_factor", "get", "worn_edge_radius"]
+__all__ = ["STANDARDS", "TITLES", "Device", "edge_factor", "get", "older_orifice", "worn_edge_radius"]
 
 STANDARDS = {"gost-8.586": "GOST 8.586", "iso-5167": "ISO 5167"}
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -43,6 +44,25 @@ def orifices(gost: bool, rules: Rules) -> Iterator[Device]:
         )
 
 
+def older_orifice() -> Device:
+    """Return a corner-tap orifice by the Stolz C and linear ε that the κ paper meters steam with.
+
+    It is for comparison only: it has no roughness or edge factor, and borrows today's limits of use.
+    """
+
+    def stolz(beta: Values, D: Values) -> Curve:
+        return lambda Re: 0.5959 + 0.0312 * beta**2.1 - 0.184 * beta**8 + 0.0029 * beta**2.5 * (1e6 / Re) ** 0.75
+
+    return replace(
+        next(orifices(False, Rules())),
+        name="orifice-older",
+        title="Orifice, older equations",
+        source="the κ paper, (4) and (5)",
+        discharge=stolz,
+        expansibility=lambda beta, dp_ratio, kappa: 1 - (0.41 + 0.35 * beta**4) * dp_ratio / kappa,
+    )
+
+
 def edge_factor(radius: Values, bore: Values) -> Values:
     """Return Kp of GOST 8.586.2 for an inlet edge of `radius` on a working `bore`, both in m."""
     ratio = radius / bore
@@ -61,11 +81,15 @@ def worn_edge_radius(initial: float, limit: float, time: float, *, mean: bool) -
 
 def _reader_harris_gallagher(spacing: Callable[[Values], tuple[Values, Values]], beta: Values, D: Values) -> Curve:
     upstream, downstream = spacing(D)
-    m = 2 * downstream / (1 - beta)
-    upstream_tap = (0.043 + 0.080 * np.exp(-10 * upstream) - 0.123 * np.exp(-7 * upstream)) * beta**4 / (1 - beta**4)
-    downstream_tap = -0.031 * (m - 0.8 * m**1.1) * beta**1.3
-    at_infinity = 0.5961 + 0.0261 * beta**2 - 0.216 * beta**8 + downstream_tap + 0.011 * _small_pipe(beta, D)
-    beta_07, beta_35, a_at_million = beta**0.7, beta**3.5, (19000 * beta / 1e6) ** 0.8
+    # Every power of β is a whole power of β^0.1, and multiplying is far quicker than raising.
+    beta_01, beta_2 = beta**0.1, beta * beta
+    beta_03, beta_4 = beta_01 * beta_01 * beta_01, beta_2 * beta_2
+    beta_07 = beta / beta_03
+    beta_35, a_at_million = beta_4 * beta_01 / (beta_03 * beta_03), (19000 / 1e6) ** 0.8 * beta_07 * beta_01
+    m = 2 * downstream / (1 - beta) if np.any(downstream) else 0.0
+    upstream_tap = (0.043 + 0.080 * np.exp(-10 * upstream) - 0.123 * np.exp(-7 * upstream)) * beta_4 / (1 - beta_4)
+    downstream_tap = -0.031 * (m - 0.8 * m**1.1) * beta * beta_03
+    at_infinity = 0.5961 + 0.0261 * beta_2 - 0.216 * beta_4 * beta_4 + downstream_tap + 0.011 * _small_pipe(beta, D)
 
     def at(reynolds: Values) -> Values:
         # (10⁶/Re) to the powers 0.1, 0.3 and 0.7, from one call of the slow power function.
@@ -85,7 +109,8 @@ def _small_pipe(beta: Values, D: Values) -> Values:
 
 
 def _expansibility(beta: Values, dp_ratio: Values, kappa: Values) -> Values:
-    return 1 - (0.351 + 0.256 * beta**4 + 0.93 * beta**8) * (1 - (1 - dp_ratio) ** (1 / kappa))
+    beta_4 = np.square(beta * beta)
+    return 1 - (0.351 + 0.256 * beta_4 + 0.93 * beta_4**2) * (1 - (1 - dp_ratio) ** (1 / kappa))
 
 
 def _reynolds_range(beta: Values, D: Values) -> tuple[Values, Values]:

@@ -27,8 +27,8 @@ class Device:
     roughness_factor : (β, D, Rsh) → Ksh(Re), or None if the standard has no Ksh for the device
     has_edge_factor
         Whether Kp corrects for a blunt inlet edge.
-    rests_on, uncertainty_rests_on, steam_rests_on
-        The rules (see `heatlib.rules`) behind the flow, the uncertainty of C, and the uncertainty of ε.
+    rests_on, steam_rests_on
+        The rules (see `heatlib.rules`) behind the flow, and behind the uncertainty of ε.
     """
 
     name: str
@@ -48,7 +48,6 @@ class Device:
     roughness_factor: Callable[[Values, Values, Values], Curve] | None = None
     has_edge_factor: bool = False
     rests_on: tuple[str, ...] = ()
-    uncertainty_rests_on: tuple[str, ...] = ()
     steam_rests_on: tuple[str, ...] = ()
 
 

@@ -59,9 +59,18 @@ def friction_factor(relative_roughness: Values, reynolds: Values) -> Values:
 
 
 def orifice_factor(beta: Values, D: Values, roughness: Values) -> Curve:
-    relative, slope = roughness / D, 5.22 * beta**3.5
+    relative, slope = roughness / D, 5.22 * beta * beta * beta * np.sqrt(beta)
+
+    def surely_smooth(reynolds: Values) -> bool:
+        """The limit falls as β and Re rise, but for its rounding, so two corners can speak for many points."""
+        if np.size(reynolds) < 3000:
+            return False
+        ends = np.array([np.min(reynolds), np.max(reynolds)])
+        return bool(ends[1] < 3e6 and np.max(relative) <= 0.85 * np.pi * orifice_upper_limit(np.max(beta), ends).min())
 
     def at(reynolds: Values) -> Values:
+        if surely_smooth(reynolds):
+            return 1.0
         # Ra = Rsh/π.
         allowed = np.clip(
             relative, np.pi * _orifice_lower_limit(beta, reynolds), np.pi * orifice_upper_limit(beta, reynolds)

@@ -15,8 +15,9 @@ REGION_3_FROM, REGION_5_FROM = 623.15, 1073.15
 # A state closer than this to saturation, in K, counts as on the line, where p and T do not fix the phase.
 SATURATION_MARGIN = 0.001
 
-# IF97 table 34, n1 to n10.
-_N = (
+# IF97 table 1, n1 to n3, and table 34, n1 to n10.
+REGION_2_3_COEFFICIENTS = 0.34805185628969e3, -0.11671859879975e1, 0.10192970039326e-2
+SATURATION_COEFFICIENTS = _N = (
     np.nan,
     0.11670521452767e4,
     -0.72421316703206e6,
@@ -78,7 +79,8 @@ def phase_change_at(p: Values) -> Values:
 def region_2_3_pressure(T: ArrayLike) -> Values:
     """Return the pressure [Pa] of the boundary between regions 2 and 3, for 623.15-863.15 K. Equation 5."""
     T = floats(T)
-    return 1e6 * (0.34805185628969e3 + (0.10192970039326e-2 * T - 0.11671859879975e1) * T)
+    n1, n2, n3 = REGION_2_3_COEFFICIENTS
+    return 1e6 * (n1 + (n3 * T + n2) * T)
 
 
 def highest_pressure(T: Values) -> Values:

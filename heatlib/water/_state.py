@@ -111,6 +111,14 @@ class State:
         """∂h/∂p at constant T [J/(kg·Pa)]."""
         return (1 - self.temperature * self._second_order[1]) / self.density
 
+    @property
+    def enthalpy_sensitivities(self) -> tuple[Values, Values]:
+        """ChT = (∂h/∂T)·T/h and Chp = (∂h/∂p)·p/h: the change of h in % for 1 % of T [K] or of p."""
+        return (
+            self.enthalpy_by_temperature * self.temperature / self.enthalpy,
+            self.enthalpy_by_pressure * self.pressure / self.enthalpy,
+        )
+
     @cached_property
     def _first_order(self) -> tuple[Values, ...]:
         return self._by_region(_gibbs.density_and_enthalpy, slice(0, 2))

@@ -1,0 +1,32 @@
+"""Short polynomials for a flow computer: the published ones, and a tool to fit and export your own.
+
+>>> plant = StateRange("steam", temperature=(473.15, 573.15), pressure=(0.2e6, 1.4e6))
+>>> short = fit(target("kappa"), plant, degrees=(2, 2), method="minimax")
+>>> bool(short.errors().worst < 2e-4)
+True
+"""
+
+from heatlib.fits import kappa, published
+from heatlib.fits._export import to_c, to_csv, to_python
+from heatlib.fits._fitting import METHODS, fit
+from heatlib.fits._polynomial import Errors, Fit
+from heatlib.fits._ranges import BetaRange, StateRange, steam_boundary
+from heatlib.fits._targets import TARGETS, Target, target
+
+__all__ = [
+    "METHODS",
+    "TARGETS",
+    "BetaRange",
+    "Errors",
+    "Fit",
+    "StateRange",
+    "Target",
+    "fit",
+    "kappa",
+    "published",
+    "steam_boundary",
+    "target",
+    "to_c",
+    "to_csv",
+    "to_python",
+]
