@@ -40,7 +40,7 @@ class Pipe:
     enthalpy_factor: Values = 1.0
     viscosity_factor: Values = 1.0
     kappa_factor: Values = 1.0
-    held_reynolds: Values = np.nan
+    held_reynolds: Values = None
 
     @property
     def flow_variable(self) -> str | None:
@@ -78,6 +78,17 @@ class System:
         owner = self.pipes[name] if name else self
         return getattr(self.pipes[name].meter if field in _METER_VARIABLES else owner, field)
 
+    @property
+    def drawn_off_signs(self) -> dict[str, int]:
+        """The pipes whose signed flows add up to the draw-off; empty unless both directions are metered."""
+        for out, back in (("supply", "return"), ("hot-water", "circulation")):
+            signs = {
+                name: 1 if pipe.role == out else -1 for name, pipe in self.pipes.items() if pipe.role in (out, back)
+            }
+            if len(set(signs.values())) == 2 and all(self.pipes[name].flow_variable for name in signs):
+                return signs
+        return {}
+
     def with_values(self, values: Mapping[str, Any]) -> "System":
         """Return a copy with some variables replaced, as in ``{"supply.dp": array}``."""
         pipes, own = dict(self.pipes), {}
@@ -92,15 +103,23 @@ class System:
                 pipes[name] = replace(pipes[name], **{field: value})
         return replace(self, pipes=pipes, **own)
 
+    def with_flows(self, mass_flows: Mapping[str, Values]) -> "System":
+        """Return a copy whose readings give the named pipes these mass flows [kg/s]."""
+        values = {}
+        for name, mass_flow in mass_flows.items():
+            pipe = self.pipes[name]
+            if pipe.meter:
+                values[f"{name}.dp"] = flow.dp_for(pipe.meter, pipe.fluid(), mass_flow)
+            elif pipe.volume_flow is not None:
+                values[f"{name}.volume_flow"] = mass_flow / pipe.state().density
+            else:
+                values[f"{name}.mass_flow"] = mass_flow
+        return self.with_values(values)
+
     def at_load(self, share: Values) -> "System":
         """Return a copy in which every mass flow is `share` times the present one."""
-        values, present = {}, evaluate(self, extrapolate=True)
-        for name, pipe in self.pipes.items():
-            if metered := present.pipes[name].flow:
-                values[f"{name}.dp"] = flow.dp_for(metered.meter, metered.fluid, metered.mass_flow * floats(share))
-            elif pipe.flow_variable:
-                values[f"{name}.{pipe.flow_variable}"] = getattr(pipe, pipe.flow_variable) * floats(share)
-        return self.with_values(values)
+        flows = {name: pipe.mass_flow for name, pipe in evaluate(self, extrapolate=True).pipes.items()}
+        return self.with_flows({name: now * floats(share) for name, now in flows.items() if now is not None})
 
 
 @dataclass(frozen=True)
@@ -163,10 +182,5 @@ def _evaluate_pipe(pipe: Pipe, extrapolate: bool) -> PipeResult:
 
 
 def _drawn_off(system: System, pipes: Mapping[str, PipeResult]) -> Values:
-    for roles in (("supply", "return"), ("hot-water", "circulation")):
-        out, back = (
-            [pipes[name].mass_flow for name, pipe in system.pipes.items() if pipe.role == role] for role in roles
-        )
-        if out and back and all(mass_flow is not None for mass_flow in out + back):
-            return np.sum(np.broadcast_arrays(*out), axis=0) - np.sum(np.broadcast_arrays(*back), axis=0)
-    return None
+    signs = system.drawn_off_signs
+    return sum(sign * pipes[name].mass_flow for name, sign in signs.items()) if signs else None

@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 __all__ = ["Finding", "InputError", "has_error"]
@@ -39,6 +39,11 @@ class Finding:
     def message(self) -> str:
         """The advice, led by the field."""
         return f"{self.field}: {self.advice}" if self.field else self.advice
+
+    def under(self, table: str) -> "Finding":
+        """Return the finding with its field and its fix moved into `table`."""
+        fix = self.fix and {f"{table}.{key}": value for key, value in self.fix.items()}
+        return replace(self, field=f"{table}.{self.field}", fix=fix)
 
     def to_json(self) -> dict[str, Any]:
         """Return the finding as plain data."""

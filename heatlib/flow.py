@@ -153,7 +153,7 @@ def through(
     *,
     extrapolate: bool = False,
     correction: Values = 1.0,
-    held_reynolds: Values = np.nan,
+    held_reynolds: Values = None,
 ) -> Flow:
     """Return the flow that a differential pressure `dp` [Pa] drives through `meter`.
 
@@ -163,8 +163,8 @@ def through(
         Outside the limits of use the mass flow is NaN, and `Flow.limits` says why, unless this is true.
     correction : array_like
         A further factor on the equation, such as an error of C.
-    held_reynolds : array_like
-        Where it is not NaN, C and Ksh are taken at this Reynolds number and not iterated.
+    held_reynolds : array_like, optional
+        If it is given, C and Ksh are taken at this Reynolds number and not iterated.
 
     Examples
     --------
@@ -185,8 +185,9 @@ def through(
     geometry = meter.bore, meter.pipe_bore, meter.roughness, meter.edge_radius
     state = fluid.pressure, fluid.temperature, fluid.density, fluid.viscosity
     kappa = np.nan if liquid else fluid.isentropic_exponent
+    held = () if held_reynolds is None else (held_reynolds,)
     with np.errstate(all="ignore"):  # bad points become NaN, and are counted
-        return Flow(meter, fluid, dp, *chunked(solve, *geometry, *state, kappa, dp, correction, held_reynolds))
+        return Flow(meter, fluid, dp, *chunked(solve, *geometry, *state, kappa, dp, correction, *held))
 
 
 def dp_for(meter: Meter, fluid: Fluid | water.State, mass_flow: Values) -> Values:
@@ -237,15 +238,16 @@ class _Equation:
 
 
 def _solve(
-    meter: Meter, fluid: Fluid, extrapolate: bool, dp: Values, correction: Values, held: Values
+    meter: Meter, fluid: Fluid, extrapolate: bool, dp: Values, correction: Values, held: Values = None
 ) -> tuple[Values, ...]:
     equation = _Equation(meter, fluid)
     expansibility = equation.expansibility(dp)
     ideal = equation.area * correction * expansibility * np.sqrt(2 * dp * fluid.density) * equation.reynolds_per_flow
-    if np.all(np.isnan(held)):
+    if held is None:
         reynolds, factors, at_step = _settle(equation.factors, ideal)
     else:
-        reynolds, factors, at_step = _settle(lambda Re: equation.factors(where(np.isnan(held), Re, held)), ideal)
+        factors, at_step = equation.factors(held), False
+        reynolds = ideal * factors[0] * factors[1]
     outside: Values = False
     for limit in _limits(meter, fluid, dp, equation.beta, equation.pipe_bore, reynolds):
         outside = outside | limit.broken
@@ -281,8 +283,10 @@ def _settle(
         rising = ideal * np.multiply(*factors_at(middle)) > middle
         low, high = where(rising, middle, low), where(rising, high, middle)
     discharge, roughness = factors_at(low)
-    between = where(settled, discharge, low / (ideal * roughness))
-    return where(settled, reynolds, low), (between, roughness), ~settled
+    # Passes can also cycle across a step that has a solution just beside it.
+    at_step = ~settled & ~_close(low, ideal * discharge * roughness, 100 * _TOLERANCE)
+    between = where(at_step, low / (ideal * roughness), discharge)
+    return where(settled, reynolds, low), (between, roughness), at_step
 
 
 def _close(first: Values, second: Values, tolerance: float) -> Values:

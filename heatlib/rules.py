@@ -39,7 +39,7 @@ class Rules:
     """The rules' values with a user's overrides. Reading `rules[name]` records the name in `used`."""
 
     def __init__(self, overrides: Mapping[str, Any] | None = None) -> None:
-        self._overrides = {name: _merged(name, value) for name, value in (overrides or {}).items()}
+        self.overrides = {name: _merged(name, value) for name, value in (overrides or {}).items()}
         self.used: dict[str, Rule] = {}
 
     def __getitem__(self, name: str) -> Any:
@@ -48,16 +48,20 @@ class Rules:
 
     def peek(self, name: str) -> Any:
         """Return a value without recording it, where it may turn out not to matter."""
-        return self._overrides.get(name, catalogue()[name].value)
+        return self.overrides.get(name, catalogue()[name].value)
 
     def note(self, *names: str) -> None:
         """Record that a result rests on these rules."""
         self.used.update((name, catalogue()[name]) for name in names)
 
+    def unrecorded(self) -> "Rules":
+        """Return the same rules with a record of their own, for work that no result rests on."""
+        return Rules(self.overrides)
+
     @property
     def unverified(self) -> list[Rule]:
         """The unverified rules used and not overridden."""
-        return [r for r in self.used.values() if r.status == "unverified" and r.name not in self._overrides]
+        return [r for r in self.used.values() if r.status == "unverified" and r.name not in self.overrides]
 
     def findings(self) -> list[Finding]:
         """Say once which unverified rules were used, and once which rules the user replaced."""
@@ -71,7 +75,7 @@ class Rules:
                     mend="check them against your copy of the standard; [rules] in the station file overrides them",
                 )
             )
-        if replaced := [name for name in self._overrides if name in self.used]:
+        if replaced := [name for name in self.overrides if name in self.used]:
             found.append(remark("rule-overridden", f"The station file sets its own {', '.join(replaced)}"))
         return found
 

@@ -19,7 +19,17 @@ from heatlib._arrays import Values
 from heatlib._resources import DATA
 from heatlib.findings import quoted
 
-__all__ = ["KINDS", "STANDARD_ATMOSPHERE", "Quantity", "UnitError", "from_si", "parse", "to_si"]
+__all__ = [
+    "KINDS",
+    "STANDARD_ATMOSPHERE",
+    "Quantity",
+    "UnitError",
+    "from_si",
+    "parse",
+    "percent",
+    "to_si",
+    "with_uncertainty",
+]
 
 STANDARD_ATMOSPHERE = 101325.0
 
@@ -30,6 +40,7 @@ KINDS: dict[str, tuple[str, ...]] = {
     "temperature": ("°C", "K", "°F"),
     "temperature difference": ("K", "°C", "°F"),
     "length": ("mm", "cm", "m", "inch"),
+    "distance": ("m", "mm", "cm", "ft"),
     "mass flow": ("t/h", "kg/s", "kg/h"),
     "volume flow": ("m3/h", "l/s", "l/min", "l/h"),
     "time": ("year", "month", "day", "h", "s"),
@@ -198,6 +209,37 @@ def significant(number: float, digits: int = 6, rounding: Rounding = "nearest") 
     exact = Decimal(f"{number:.12g}")
     mode = {"nearest": ROUND_HALF_EVEN, "up": ROUND_CEILING, "down": ROUND_FLOOR}[rounding]
     return f"{exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), mode).normalize():f}"
+
+
+def with_uncertainty(value: float, expanded: float, unit_text: str) -> str:
+    """Write an SI value with its uncertainty: that to two digits, and the value to the same place (GUM 7.2.6).
+
+    >>> with_uncertainty(11414187, 123456, "MW")
+    '11.41 ± 0.12 MW'
+    """
+    shown = unit(unit_text)
+    value, expanded = shown.from_si(value), expanded / shown.factor
+    if not (math.isfinite(value) and math.isfinite(expanded) and expanded > 0):
+        return f"{significant(value)} {pretty(unit_text)}" if math.isfinite(value) else "no result"
+    place = _second_digit(expanded)
+    value, expanded = (round(number, place) + 0 for number in (value, expanded))
+    return f"{value:.{max(place, 0)}f} ± {expanded:.{max(place, 0)}f} {pretty(unit_text)}"
+
+
+def percent(fraction: float, digits: int = 2) -> str:
+    """Write a fraction in %, keeping trailing zeros, as an uncertainty is reported.
+
+    >>> percent(0.01), percent(0.00996), percent(0.012345, 3)
+    ('1.0 %', '1.0 %', '1.23 %')
+    """
+    if not math.isfinite(fraction) or fraction == 0:
+        return "0 %" if fraction == 0 else "not defined"
+    place = digits - 1 - Decimal(f"{100 * fraction:.{digits - 1}e}").adjusted()
+    return f"{round(100 * fraction, place):.{max(place, 0)}f} %"
+
+
+def _second_digit(number: float) -> int:
+    return 1 - Decimal(f"{number:.1e}").adjusted()
 
 
 @cache

@@ -14,7 +14,7 @@ from heatlib.findings import Finding, has_error
 from heatlib.tables import Table, printable
 
 Block = str | list[str] | Table
-STATION_HELP = "a station file, or an example: thesis, steam-line, heat-source, small-closed"
+STATION_HELP = "a station file, or an example: thesis, steam-line, heat-source, small-closed, full-station"
 
 
 @dataclass(frozen=True)

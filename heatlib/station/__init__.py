@@ -7,7 +7,19 @@
 """
 
 from heatlib.station._calculation import Calculation, calculate
+from heatlib.station._design import designed, duty
 from heatlib.station._file import EXAMPLES, StationFile, example, load, loads
 from heatlib.station._schema import Station
 
-__all__ = ["EXAMPLES", "Calculation", "Station", "StationFile", "calculate", "example", "load", "loads"]
+__all__ = [
+    "EXAMPLES",
+    "Calculation",
+    "Station",
+    "StationFile",
+    "calculate",
+    "designed",
+    "duty",
+    "example",
+    "load",
+    "loads",
+]

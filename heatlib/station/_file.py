@@ -14,7 +14,7 @@ from heatlib._resources import DATA
 from heatlib.findings import Finding, InputError, error, remark
 
 SIZE_LIMIT = 1_000_000
-EXAMPLES = ("thesis", "steam-line", "heat-source", "small-closed")
+EXAMPLES = ("thesis", "steam-line", "heat-source", "small-closed", "full-station")
 
 
 @dataclass(frozen=True)

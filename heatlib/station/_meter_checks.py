@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from heatlib import flow, materials
+from heatlib import fits, flow, materials
 from heatlib.findings import Finding, error, remark
 from heatlib.rules import Rules
 from heatlib.station._schema import MeterSection, PipeSection
@@ -15,6 +15,10 @@ _ROUGHNESS_RULES = {"nozzle-isa1932": "nozzle-roughness-limit", "venturi-nozzle"
 def meter_findings(path: str, pipe: PipeSection, metered: flow.Flow, rules: Rules) -> Iterator[Finding]:
     """Check the meter of the pipe at `path`."""
     assert pipe.meter
+    if (kappa := metered.fluid.isentropic_exponent) is not None and math.isnan(kappa):
+        method, field = fits.kappa.METHODS[pipe.meter.kappa_method], f"{path}.meter.kappa_method"
+        problem = f"“{method.title}” has no κ at this state: it covers {method.range}"
+        yield error("kappa-range", problem, field, "choose exact", fix={field: "exact"})
     broken = [limit for limit in metered.limits if limit.broken]
     # With an impossible β or Δp/p the Reynolds number means nothing.
     if any(limit.name in ("beta", "dp-ratio") for limit in broken):

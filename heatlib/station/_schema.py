@@ -5,7 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import StrictInt, field_validator, model_validator
 
-from heatlib import devices, materials, schemes, units
+from heatlib import devices, fits, materials, schemes, units
+from heatlib.station._duty_schema import DutySection
 from heatlib.station._fields import (
     Choice,
     Duration,
@@ -13,6 +14,7 @@ from heatlib.station._fields import (
     Length,
     LengthOrZero,
     Measured,
+    Percentage,
     Pressure,
     Section,
     Steel,
@@ -21,11 +23,14 @@ from heatlib.station._fields import (
     refuse,
     validated,
 )
+from heatlib.station._instrument_schema import PipeInstruments, StationInstruments
+from heatlib.station._run_schema import RunSection
 from heatlib.units import Quantity
 
 FORMAT = 1
 PIPE_LIMIT = 50
 FLUIDS = {"water": "Water", "steam": "Superheated steam", "saturated-steam": "Dry saturated steam"}
+_KAPPA_METHODS = {name: method.title for name, method in fits.kappa.METHODS.items()}
 _SURFACES = {name: surface.title for name, surface in materials.surfaces().items()}
 
 
@@ -66,6 +71,9 @@ class MeterSection(_Metal):
     inspection_interval: Duration = key("Inspection interval", "1 year")
     service_time: Duration | None = key("Time in service", None)
     discharge_coefficient: float | None = key("Calibrated C", None, gt=0.1, le=1.2, strict=True)
+    discharge_uncertainty: Percentage | None = key("Own uncertainty of C", None)
+    thickness: Length | None = key("Plate thickness", None)
+    kappa_method: Annotated[str, Choice(_KAPPA_METHODS)] = key("Method for κ", "exact")
 
 
 class PipeSection(_Metal):
@@ -83,6 +91,8 @@ class PipeSection(_Metal):
     roughness: LengthOrZero = key("Equivalent roughness", "0.15 mm")
     surface: Annotated[str, Choice(_SURFACES)] | None = key("Pipe surface", None)
     meter: MeterSection | None = key("Meter", None)
+    instruments: PipeInstruments = key("Instruments", {})
+    run: RunSection | None = key("Meter run", None)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -114,6 +124,8 @@ class Station(Section):
     scheme: Annotated[str, Choice({s.name: s.title for s in schemes.catalogue().values()})] = key("Scheme")
     atmospheric_pressure: Pressure = key("Atmospheric pressure", "101.325 kPa")
     pipes: dict[str, PipeSection] = key("Pipes")
+    instruments: StationInstruments = key("Instruments", {})
+    duty: DutySection = key("Design duty", {})
     rules: dict[str, Any] = key("Overridden rules", {})
 
     @model_validator(mode="before")

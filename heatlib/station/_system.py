@@ -1,9 +1,12 @@
 """From a validated station to the inputs of the model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from heatlib import devices, energy, flow, materials, schemes
+import numpy as np
+
+from heatlib import devices, energy, fits, flow, materials, schemes, water
+from heatlib._arrays import Values
 from heatlib.findings import Finding, InputError, error, remark
 from heatlib.rules import Rules
 from heatlib.station._fields import Section
@@ -107,7 +110,19 @@ def _pipe(pipe: PipeSection, role: str, standard: str, rules: Rules) -> energy.P
         dp=pipe.meter.dp if pipe.meter else None,
         mass_flow=pipe.mass_flow,
         volume_flow=pipe.volume_flow,
+        kappa_method=_kappa_method(pipe.meter.kappa_method if pipe.meter else "exact"),
     )
+
+
+def _kappa_method(name: str) -> Callable[[water.State], Values] | None:
+    if name == "exact":
+        return None  # the state's own, which also covers regions 3 and 5
+    # A draw or a derivative may step just past saturation, where a flow computer would take the saturated value.
+    return lambda state: fits.kappa.METHODS[name].where_valid(_not_wet(state), state.temperature)
+
+
+def _not_wet(state: water.State) -> Values:
+    return np.fmin(state.pressure, water.saturation_pressure(np.where(state.region == 2, state.temperature, np.nan)))
 
 
 def _meter(pipe: PipeSection, standard: str, rules: Rules) -> flow.Meter | None:

@@ -14,10 +14,15 @@ from heatlib import materials, station, units
 from heatlib.findings import InputError, error, remark
 from heatlib.station import StationFile, _fields
 from heatlib.station._file import SIZE_LIMIT, _keys
+from heatlib.station._instrument_schema import ByInstrument
 from heatlib.workbook._page import Page, Spec
 
 _EXAMPLE_TITLES = dict(
-    zip(station.EXAMPLES, ("Thesis station", "Steam line", "Heat source", "Small closed system"), strict=True)
+    zip(
+        station.EXAMPLES,
+        ("Thesis station", "Steam line", "Heat source", "Small closed system", "Fully specified station"),
+        strict=True,
+    )
 )
 # Servers and browsers refuse addresses much longer than this.
 _LONGEST_CARRIED = 6000
@@ -96,6 +101,8 @@ class StationEditor:
             (part for part in (*info.metadata, *_fields.parts_of(info.annotation)) if isinstance(part, _fields.Reader)),
             None,
         )
+        if isinstance(reader, ByInstrument):
+            reader = reader.under(parents[3])
         label = label or info.title or name
         default = "" if info.is_required() or info.default is None else str(info.default)
         typed = self.file.get(path)

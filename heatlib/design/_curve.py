@@ -1,0 +1,202 @@
+"""Everything about a duty's meter, against β."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from heatlib import energy, flow
+from heatlib._arrays import Array, Values, floats
+from heatlib.design._duty import MARGIN, Duty
+from heatlib.uncertainty import Budget, Instrument, Model, model_of, standard_range
+
+REASONS = {
+    "beta": "β outside the device's limits",
+    "pipe-bore": "D outside the device's limits",
+    "bore": "d too small",
+    "reynolds": "Re outside its limits",
+    "dp-ratio": "Δp/p above 0.25",
+    "flashing": "water boils in the device",
+    "loss": "loss above the allowed",
+    "run": "too little straight pipe",
+    "step": "two flows share this Δp",
+}
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Meters of each working `beta` that pass the duty's largest flow. Every result is an array like `beta`.
+
+    Each has a Δp transmitter ranged to its own Δp, unless `upper` gives standard ranges [Pa].
+    """
+
+    duty: Duty
+    beta: Array
+    upper: Array | None = None
+
+    @property
+    def bore(self) -> Array:
+        """d at 20 °C [m]."""
+        return floats(self.duty.bore_at(self.beta))
+
+    @property
+    def dp(self) -> Array:
+        """Δp at the largest flow [Pa]."""
+        return floats(self._ends.dp[:, 0])
+
+    @property
+    def pressure_loss(self) -> Array:
+        """The permanent loss at the largest flow [Pa]."""
+        return floats(self._ends.pressure_loss[:, 0])
+
+    @cached_property
+    def forbidden(self) -> dict[str, Values]:
+        """For each key of `REASONS`, where it rules a meter out at any flow of the duty."""
+        duty, ends = self.duty, self._ends
+        flows = [ends]
+        if duty.objective == "energy" and (over_profile := self._profile_model.result.pipes[duty.pipe].flow):
+            flows.append(over_profile)
+        found = {reason: np.zeros(self.beta.shape, bool) for reason in REASONS}
+        for metered in flows:
+            for limit in metered.limits:
+                margin = 0 if limit.name in ("pipe-bore", "dp") else MARGIN
+                tight = replace(limit, least=limit.least * (1 + margin), greatest=limit.greatest * (1 - margin))
+                found[limit.name if limit.name in found else "dp-ratio"] |= np.broadcast_to(
+                    tight.broken, np.shape(metered.dp)
+                ).any(1)
+        found["dp-ratio"] |= np.isnan(self.dp) & (self.beta < 1)  # steam cannot pass so small a bore at all
+        found["loss"] = self.pressure_loss > duty.max_loss * (1 - MARGIN)
+        found["run"] = np.isinf(duty.run_addition(self.beta))
+        found["step"] = (
+            np.abs(ends.mass_flow[:, [0, 2, 3]] / duty.max_flow - 1) > np.array([0.01, 1.01, 1.01]) * MARGIN
+        ).any(1)
+        return found
+
+    @cached_property
+    def allowed(self) -> Values:
+        """Where no reason rules a meter out."""
+        return ~np.logical_or.reduce(list(self.forbidden.values())) & np.isfinite(self.pressure_loss)
+
+    @cached_property
+    def flow_budget(self) -> Budget:
+        """The budget of the mass flow at the duty's load."""
+        return _squeezed(self.flow_model().budget(f"{self.duty.pipe}.mass_flow"))
+
+    @cached_property
+    def energy_budget(self) -> Budget:
+        """The budget of the whole station's energy [J] over the load profile."""
+        return self._profile_model.total(self._times)
+
+    @property
+    def uncertainty(self) -> Array:
+        """The relative expanded uncertainty that the duty's objective names."""
+        return floats((self.flow_budget if self.duty.objective == "flow" else self.energy_budget).relative)
+
+    @property
+    def pumping_cost(self) -> Array:
+        """The price of making good the loss over the load profile: Σ time·Δω·volume flow / efficiency."""
+        pipe, prices = self._profile_model.result.pipes[self.duty.pipe], self.duty.prices
+        assert pipe.flow
+        work = (pipe.flow.pressure_loss * pipe.mass_flow / pipe.density * self._times).sum(-1)
+        return floats(work / prices.pump_efficiency * prices.electricity)
+
+    @property
+    def value_in_doubt(self) -> Array:
+        """The price of the expanded uncertainty of the energy."""
+        return floats(self.energy_budget.expanded * self.duty.prices.heat)
+
+    def flow_model(self, loads: Values = None, transmitter: Instrument | None = None) -> Model:
+        """Return the model of the designed pipe alone, with a row for each β and a column for each load."""
+        duty = self.duty
+        alone = energy.System({duty.pipe: duty.system.pipes[duty.pipe]}, ())
+        return self._model(
+            alone, {duty.pipe: duty.max_flow * floats(duty.load if loads is None else loads)}, transmitter
+        )
+
+    @cached_property
+    def transmitter(self) -> Instrument:
+        """The pipe's Δp transmitter or measuring complex, with all its ranges scaled to suit each meter."""
+        own = self.duty.equipment.pipes[self.duty.pipe]
+        model = own.complex or own.instruments["dp"]
+        upper = (self.dp if self.upper is None else self.upper)[:, None]
+        scale = upper / (
+            model.upper if np.isfinite(model.upper) else self.duty.system.pipes[self.duty.pipe].dp or upper
+        )
+
+        def narrower(part: Instrument) -> Instrument:
+            top = part.upper * scale
+            if self.upper is not None:
+                top = np.minimum(standard_range(top, self.duty.dp_scale, self.duty.rules), upper * 0.63)
+            return replace(part, lower=part.lower * scale, upper=top)
+
+        return replace(model, lower=model.lower * scale, upper=upper, ranges=tuple(map(narrower, model.ranges)))
+
+    @cached_property
+    def _ends(self) -> flow.Flow:
+        """The flow at the top of the range, at its bottom, and a hair to each side of the top."""
+        duty = self.duty
+        meter = replace(duty.meter, bore=self.bore[:, None])
+        dp = flow.dp_for(
+            meter, duty.fluid, duty.max_flow * np.array([1, min(duty.least_load, duty.load), 1 - MARGIN, 1 + MARGIN])
+        )
+        return flow.through(meter, duty.fluid, dp, extrapolate=True)
+
+    @property
+    def _times(self) -> Array:
+        return np.array([load.time for load in self.duty.profile])
+
+    @cached_property
+    def _profile_model(self) -> Model:
+        duty, temperatures = self.duty, {}
+        for name, pipe in duty.system.pipes.items():
+            given = [getattr(load, f"{pipe.role}_temperature", None) for load in duty.profile]
+            if pipe.temperature is not None and any(given):
+                temperatures[f"{name}.temperature"] = np.array([T or pipe.temperature for T in given])
+        shares = np.array([load.share for load in duty.profile])
+        flows = {name: full * shares for name, full in {**duty.other_flows, duty.pipe: duty.max_flow}.items()}
+        return self._model(duty.system.with_values(temperatures), flows, None)
+
+    def _model(self, system: energy.System, flows: dict[str, Values], transmitter: Instrument | None) -> Model:
+        duty, transmitter = self.duty, transmitter or self.transmitter
+        own, addition = duty.equipment.pipes[duty.pipe], duty.run_addition(self.beta)[:, None]
+        own = (
+            replace(own, complex=transmitter)
+            if own.complex
+            else replace(own, instruments={**own.instruments, "dp": transmitter})
+        )
+        own = replace(own, installation=np.where(np.isinf(addition), 0, addition))
+        equipment = replace(duty.equipment, pipes={**duty.equipment.pipes, duty.pipe: own})
+        system = system.with_values({f"{duty.pipe}.bore": self.bore[:, None]}).with_flows(flows)
+        return model_of(system, equipment, duty.rules, check=False)
+
+
+def curve(duty: Duty, beta: Values = None) -> Curve:
+    """Return the duty's meters at these working β; by default 500 across the device's own range."""
+    if beta is None:
+        least, greatest = duty.meter.device.beta_range
+        beta = np.linspace(least * (1 + 2 * MARGIN), greatest * (1 - 2 * MARGIN), 500)
+    return Curve(duty, np.atleast_1d(floats(beta)))
+
+
+def beta_for(duty: Duty, dp: Values) -> Values:
+    """Return the working β that passes the largest flow at `dp` [Pa], whether or not it is allowed."""
+    fluid = duty.fluid
+    reynolds = 4 * duty.max_flow / (np.pi * duty.meter.working_bores(fluid.temperature)[1] * fluid.viscosity)
+    beta = previous = 0.5 + 0 * floats(dp)
+    for _ in range(40):
+        meter = replace(duty.meter, bore=duty.bore_at(beta))
+        passed = flow.through(meter, fluid, dp, extrapolate=True, held_reynolds=reynolds).mass_flow
+        # The flow goes as β²·E, but for the slow change of C and ε.
+        opening = np.square(beta**2 * duty.max_flow / passed) / (1 - beta**4)
+        previous, beta = beta, np.minimum((opening / (1 + opening)) ** 0.25, 0.9)
+        if not np.any(np.abs(beta - previous) > 1e-13):
+            break
+    return np.maximum(beta, previous)  # at a step of Ksh no β is exact, and the larger keeps within `dp`
+
+
+def _squeezed(budget: Budget) -> Budget:
+    def column(values: Values) -> Values:
+        return np.broadcast_to(values, np.shape(budget.value))[:, 0]
+
+    rows = (replace(row, variance=column(row.variance), sensitivity=column(row.sensitivity)) for row in budget.rows)
+    return Budget(column(budget.value), tuple(rows))

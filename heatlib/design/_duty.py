@@ -1,0 +1,124 @@
+"""What a meter is to be designed for."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from heatlib import devices, energy, flow, installation
+from heatlib._arrays import Array, Values
+from heatlib.findings import Finding, has_error
+from heatlib.rules import Rules
+from heatlib.uncertainty import Equipment
+
+# A design keeps this far inside every limit, so that writing it down cannot carry it over one.
+MARGIN = 1e-6
+
+
+class Load(NamedTuple):
+    """So many seconds of a year at a `share` of the largest flow, at the station's temperatures or these [K]."""
+
+    share: float
+    time: float
+    supply_temperature: float | None = None
+    return_temperature: float | None = None
+
+
+class Prices(NamedTuple):
+    """Prices of one joule, in any one currency, and the efficiency of the pump."""
+
+    heat: float
+    electricity: float
+    pump_efficiency: float
+
+
+@dataclass(frozen=True)
+class Duty:
+    """The meter in `pipe` of `system` must pass `max_flow` [kg/s] and meter down to `least_load` of it.
+
+    The `objective` is the uncertainty of "flow" at `load`, or of "energy" over `profile`. `other_flows` are
+    the other pipes' mass flows at full duty. `dp_scale` is the size in Pa of the unit in which standard Δp
+    ranges are round. With a `dp` [Pa] the meter is sized for it, not optimised. `station.duty` builds a duty
+    from a station file, and lists its `assumptions`.
+    """
+
+    system: energy.System
+    pipe: str
+    equipment: Equipment
+    max_flow: float
+    profile: tuple[Load, ...]
+    prices: Prices
+    other_flows: Mapping[str, float]
+    least_load: float = 0.3
+    max_loss: float = np.inf
+    objective: str = "flow"
+    load: float = 1.0
+    run: installation.Run | None = None
+    standard: str = "iso-5167"
+    dp_scale: float = 1.0
+    rules: Rules = field(default_factory=Rules)
+    dp: float | None = None
+    assumptions: tuple[Finding, ...] = ()
+
+    @property
+    def meter(self) -> flow.Meter:
+        meter = self.system.pipes[self.pipe].meter
+        assert meter
+        return meter
+
+    @cached_property
+    def fluid(self) -> flow.Fluid:
+        return self.system.pipes[self.pipe].fluid()
+
+    def with_device(self, name: str) -> "Duty":
+        """Return the same duty for another key of `devices.TITLES`."""
+        meter = replace(self.meter, device=devices.get(name, self.standard, self.rules))
+        return replace(self, system=self.system.with_values({f"{self.pipe}.meter": meter}))
+
+    def bore_at(self, beta: Values) -> Values:
+        """Return the bore at 20 °C that gives a working `beta`."""
+        bore, pipe_bore = replace(self.meter, bore=1.0).working_bores(self.fluid.temperature)
+        return beta * pipe_bore / bore
+
+    def layout_at(self, beta: float) -> installation.Layout | None:
+        """Return the meter run at `beta`, if the duty has one."""
+        if self.run is None:
+            return None
+        return installation.lay_out(self.run, self.meter.device, beta, self.meter.pipe_bore, self.rules)
+
+    def run_addition(self, beta: Array) -> Values:
+        """Return what the run adds to the uncertainty of C; infinite where it is outside the standard."""
+        if self.run is None:
+            return np.zeros_like(beta)
+        device = self.meter.device.name, self.standard
+        starts, additions = _run_steps(self.run, device, self.meter.pipe_bore, json.dumps(self.rules.overrides))
+        return np.maximum(*(additions[np.searchsorted(starts, beta + side * MARGIN, "right")] for side in (-1, 1)))
+
+
+@lru_cache(maxsize=64)
+def _run_steps(run: installation.Run, device: tuple[str, str], pipe_bore: float, overrides: str) -> tuple[Array, Array]:
+    """The addition is a step function of β. Finding its few steps once spares an audit for every β."""
+    rules = Rules(json.loads(overrides))
+    part = devices.get(*device, rules)
+
+    @cache
+    def addition(beta: float) -> float:
+        layout = installation.lay_out(run, part, beta, pipe_bore, rules)
+        return np.inf if has_error(layout.findings) else layout.addition
+
+    # Every node of the tables is among these, and between nodes the requirements run one way.
+    nodes = sorted({*(np.arange(2, 18) / 20).tolist(), 0.67})
+    starts, additions = [], [addition(nodes[0])]
+    for low, end in pairwise(nodes):
+        while additions[-1] != addition(end):
+            high = end
+            while high - low > MARGIN / 2:
+                middle = (low + high) / 2
+                low, high = (middle, high) if addition(middle) == additions[-1] else (low, middle)
+            starts.append(low := high)
+            additions.append(addition(high))
+    return np.array(starts), np.array(additions)

@@ -1,0 +1,103 @@
+"""Propagation of distributions by seeded Monte Carlo: JCGM 101."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from heatlib._arrays import CHUNK, Array, Values
+from heatlib.findings import InputError, error
+from heatlib.uncertainty._budget import Budget, Correlation, Input, correlation_matrix
+
+TRIAL_LIMITS = 1000, 20_000_000
+_NORMAL_95 = 1.959964
+# The loosest tolerance that JCGM 101, 7.9.2 gives an uncertainty of two significant digits, over that uncertainty.
+_TOLERANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Trials:
+    """The result of every draw. `invalid_count` more draws had no result, and are left out."""
+
+    values: Array
+    invalid_count: int = 0
+
+    @property
+    def mean(self) -> float:
+        return float(self.values.mean())
+
+    @property
+    def standard(self) -> float:
+        """The standard deviation."""
+        return float(self.values.std(ddof=1))
+
+    @cached_property
+    def interval(self) -> tuple[float, float]:
+        """The probabilistically symmetric 95 % interval."""
+        low, high = np.quantile(self.values, [0.025, 0.975])
+        return float(low), float(high)
+
+    def gap(self, budget: Budget) -> float:
+        """Return how far the ends of a budget's 95 % interval miss this one's, over its standard uncertainty."""
+        ends = budget.value + _NORMAL_95 * budget.standard * np.array([-1, 1])
+        return float(np.abs(ends - self.interval).max() / (budget.standard or self.standard or 1))
+
+    def verdict(self, budget: Budget) -> str:
+        """Return whether the linear budget "holds" or "fails" (JCGM 101, 8), or more trials must say: "undecided"."""
+        # Three standard deviations of a 2.5 % quantile of so many normal draws.
+        noise = 3 * 2.67 / np.sqrt(self.values.size)
+        if self.invalid_count > 1e-3 * self.values.size or self.gap(budget) > _TOLERANCE + noise:
+            return "fails"
+        return "holds" if self.gap(budget) <= _TOLERANCE else "undecided"
+
+
+def propagate(
+    function: Callable[[Mapping[str, Values]], Values],
+    inputs: Sequence[Input],
+    correlations: Sequence[Correlation] = (),
+    *,
+    trials: int = 200_000,
+    seed: int = 0,
+) -> Trials:
+    """Call `function` with arrays of draws, keyed by the inputs' names, and gather what it returns.
+
+    >>> four = [Input(name, 0.0, 1.0, "rectangular") for name in "abcd"]
+    >>> round(propagate(lambda x: sum(x.values()), four).interval[1], 1)
+    3.9
+    """
+    if not TRIAL_LIMITS[0] <= trials <= TRIAL_LIMITS[1]:
+        mend = "give {} to {}".format(*TRIAL_LIMITS)
+        raise InputError(error("bad-value", f"{trials} trials are too few or too many", mend=mend, value=trials))
+    flat = np.array([source.distribution == "rectangular" for source in inputs], dtype=bool)
+    matrix = correlation_matrix(inputs, correlations)
+    joined = np.flatnonzero(np.count_nonzero(matrix, axis=0) > 1)
+    mixing = _mixing(matrix[np.ix_(joined, joined)], flat[joined])
+    generator, values = np.random.default_rng(seed), np.empty(trials)
+    for start in range(0, trials, 2 * CHUNK):
+        draws = generator.standard_normal((len(inputs), min(2 * CHUNK, trials - start)))
+        draws[joined] = mixing @ draws[joined]
+        if flat.any():
+            from scipy.special import erf  # slow to import
+
+            draws[flat] = np.sqrt(3) * erf(draws[flat] / np.sqrt(2))
+        drawn = {
+            source.name: source.value + source.uncertainty * row for source, row in zip(inputs, draws, strict=True)
+        }
+        values[start : start + draws.shape[1]] = function(drawn)
+    valid = np.isfinite(values)
+    if valid.sum() < 2:
+        raise InputError(error("no-result", "The draws give no result", mend="mend the station's errors first"))
+    return Trials(values[valid], int(trials - valid.sum()))
+
+
+def _mixing(matrix: Array, flat: Values) -> Array:
+    """Return what turns independent normal draws into ones that, once flattened, have these correlations."""
+    one, both = np.logical_xor.outer(flat, flat), np.logical_and.outer(flat, flat)
+    normal = np.where(
+        both, 2 * np.sin(np.pi / 6 * matrix), np.where(one, np.clip(matrix * np.sqrt(np.pi / 3), -1, 1), matrix)
+    )
+    # Not Cholesky, which fails at a correlation of exactly 1.
+    sizes, directions = np.linalg.eigh(normal)
+    root = directions * np.sqrt(np.maximum(sizes, 0)) @ directions.T
+    return np.asarray(root / np.linalg.norm(root, axis=1, keepdims=True))
