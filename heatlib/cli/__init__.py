@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from heatlib import __version__
-from heatlib.cli import _calc, _workbook
+from heatlib.cli import _calc, _design, _energy, _report, _reproduce, _workbook
 from heatlib.cli._output import Outcome, emit
 from heatlib.findings import InputError
 
@@ -37,6 +37,6 @@ def _parser() -> argparse.ArgumentParser:
     # `keys` are the JSON keys that a command gives, as null, even when it refuses its input.
     parser.set_defaults(json=False, keys=())
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for module in (_workbook, _calc):
+    for module in (_workbook, _calc, _design, _report, _energy, _reproduce):
         module.register(commands)
     return parser

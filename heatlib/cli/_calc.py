@@ -1,7 +1,7 @@
 """heatlib calc"""
 
 import argparse
-import math
+from dataclasses import replace
 from typing import Any
 
 from heatlib.cli._output import STATION_HELP, Block, Outcome, add_command
@@ -10,6 +10,7 @@ from heatlib.cli._output import STATION_HELP, Block, Outcome, add_command
 def register(commands: Any) -> None:
     parser = add_command(commands, "calc", "compute a station's flows and heat flow", _run, ("heat_flow", "pipes"))
     parser.add_argument("station", metavar="STATION", help=STATION_HELP)
+    parser.add_argument("--budget", action="store_true", help="print every row of the uncertainty budget")
 
 
 def _run(options: argparse.Namespace) -> Outcome:
@@ -17,12 +18,26 @@ def _run(options: argparse.Namespace) -> Outcome:
 
     calculation = station.calculate(options.station)
     scheme = schemes.catalogue()[calculation.station.scheme]
-    total = "none: see the errors below"
-    if math.isfinite(calculation.heat_flow):
-        total = " = ".join(units.unit(unit).spell(calculation.heat_flow) for unit in ("MW", "Gcal/h"))
     blocks: list[Block] = [
         [calculation.station.name, f"{scheme.title}: {scheme.formula}"],
         report.pipe_table(calculation),
-        f"Heat flow: {total}",
     ]
+    blocks += [
+        replace(report.length_table(layout), title=f"Meter run in {name} (* computed)")
+        for name, layout in calculation.layouts.items()
+    ]
+    if budget := calculation.budget:
+        exact = " = ".join(units.unit(unit).spell(calculation.heat_flow) for unit in ("MW", "Gcal/h"))
+        rounded = report.heat_flow_text(calculation, "MW" if abs(budget.value) >= 1e6 else "kW")
+        blocks.append(
+            replace(report.budget_table(budget, most=None if options.budget else 6), title="Uncertainty budget")
+        )
+        blocks.append(
+            [
+                f"Heat flow: {exact}",
+                f"With its expanded uncertainty: {rounded} ({units.percent(budget.relative)}, k = 2)",
+            ]
+        )
+    else:
+        blocks.append("Heat flow: none: see the errors below")
     return Outcome(calculation.to_json(), blocks, calculation.findings)

@@ -8,9 +8,11 @@ import sys
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from heatlib.findings import Finding, has_error
+from heatlib import units
+from heatlib.findings import Finding, InputError, error, has_error
 from heatlib.tables import Table, printable
 
 Block = str | list[str] | Table
@@ -62,3 +64,25 @@ def _block(block: Block) -> str:
         width = min(shutil.get_terminal_size().columns, 110)
         lines = [textwrap.fill(line, width, subsequent_indent="    ", break_on_hyphens=False) for line in lines]
     return "\n".join(lines)
+
+
+def quantity(text: str, kind: str, flag: str, *, zero: bool = False) -> float:
+    """Read a flag's positive value in SI, or one that may also be `zero`."""
+    try:
+        value = units.to_si(text, kind)
+    except units.UnitError as fault:
+        raise InputError(error(fault.code, fault.problem, flag, fault.mend)) from None
+    if value < 0 or (value == 0 and not zero):
+        raise InputError(error("impossible-value", f"{text} is not above zero", flag, "check its sign"))
+    return value
+
+
+def refuse_overwriting(output: str | None, *inputs: str | None) -> None:
+    if (
+        output
+        and Path(output).exists()
+        and any(given and Path(given).exists() and Path(given).samefile(output) for given in inputs)
+    ):
+        raise InputError(
+            error("unwritable-file", f"{output} is an input of this command", "--output", "write to another file")
+        )

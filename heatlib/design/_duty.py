@@ -70,6 +70,11 @@ class Duty:
         assert meter
         return meter
 
+    @property
+    def dp_unit(self) -> str:
+        """The unit in which Δp ranges are round."""
+        return "kPa" if self.dp_scale == 1 else "kgf/m2"
+
     @cached_property
     def fluid(self) -> flow.Fluid:
         return self.system.pipes[self.pipe].fluid()

@@ -31,7 +31,7 @@ def no_design(duty: Duty, sweep: Curve, asked: tuple[str, float, Curve] | None =
 
 
 def _pressure(duty: Duty, value: float, rounding: Rounding) -> str:
-    return unit("kPa" if duty.dp_scale == 1 else "kgf/m2").spell(value, 4, rounding)
+    return unit(duty.dp_unit).spell(value, 4, rounding)
 
 
 def _nearest_allowed(duty: Duty, sweep: Curve, what: str, value: float, one: Curve) -> Finding:

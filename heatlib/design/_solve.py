@@ -73,15 +73,24 @@ def optimise(duty: Duty) -> Solution:
         raise InputError(*no_design(duty, sweep))
     best = float(beta[np.argmin(score)])
     around = curve(duty, best + np.array([0, -20, 20]) * MARGIN)
-    binding = next((reason for reason, where in around.forbidden.items() if where.any()), None)
-    if binding is None and np.ptp(duty.run_addition(around.beta)):
-        binding = "run"
+    binding = _binding(around, sweep)
     exact = _design(around, 0)
     ranges = standard_ranges(
         duty, sweep.dp[sweep.allowed].min(initial=exact.dp), sweep.dp[sweep.allowed].max(initial=exact.dp)
     )
     solution = _solution(exact, _buyable(duty, np.r_[beta_for(duty, ranges), best]), binding, sweep)
     return replace(solution, findings=[*_nearly_as_good(exact, sweep), *solution.findings])
+
+
+def _binding(around: Curve, sweep: Curve) -> str | None:
+    """Return the limit right beside the optimum or, failing that, the one that rules out the nearest better β."""
+    if beside := next((reason for reason, where in around.forbidden.items() if where.any()), None):
+        return beside
+    if np.ptp(sweep.duty.run_addition(around.beta)):
+        return "run"
+    better = np.flatnonzero((sweep.uncertainty < around.uncertainty[0]) & ~sweep.allowed)
+    nearest = better[np.argsort(np.abs(sweep.beta[better] - around.beta[0]))[:1]]
+    return next((reason for reason, where in sweep.forbidden.items() if where[nearest].any()), None)
 
 
 def _nearly_as_good(best: Design, sweep: Curve) -> Iterator[Finding]:

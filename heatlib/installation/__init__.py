@@ -11,6 +11,7 @@ Lengths left out are computed, and lengths given are audited.
 from heatlib.installation._layout import Layout, lay_out
 from heatlib.installation._lengths import Length
 from heatlib.installation._plate import Plate, plate_for
+from heatlib.installation._profile import Profile, profile_of
 from heatlib.installation._run import CONDITIONERS, Conditioner, Fitting, Run, Step, Thermowell
 from heatlib.installation._tables import FITTINGS, required_diameters
 
@@ -22,10 +23,12 @@ __all__ = [
     "Layout",
     "Length",
     "Plate",
+    "Profile",
     "Run",
     "Step",
     "Thermowell",
     "lay_out",
     "plate_for",
+    "profile_of",
     "required_diameters",
 ]

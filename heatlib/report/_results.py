@@ -23,6 +23,7 @@ _PIPE_ROWS: tuple[tuple[str, str, str], ...] = (
     ("edge_factor", "Edge factor Kp", ""),
     ("expansibility", "Expansibility ε", ""),
     ("mass_flow", "Mass flow qm", "flow"),
+    ("flow_uncertainty", "Its expanded uncertainty U′q", "%"),
     ("pressure_loss", "Pressure loss Δω", "dp"),
 )
 
@@ -40,6 +41,14 @@ def pipe_table(calculation: Calculation, flow_unit: str = "t/h") -> Table:
         ]
         if key == "reynolds":
             values = [value and round(value) for value in values]
+        if key == "flow_uncertainty":
+            values = [value and units.percent(value / 100).removesuffix(" %") for value in values]
         if any(value is not None for value in values):
             rows.append([label, units.pretty(unit), *values])
     return Table(["Quantity", "Unit", *pipes], rows)
+
+
+def heat_flow_text(calculation: Calculation, unit: str = "MW") -> str:
+    """Write the heat flow with its expanded uncertainty, properly rounded."""
+    budget = calculation.budget
+    return units.with_uncertainty(budget.value, budget.expanded, unit) if budget else "no result"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from heatlib import energy, installation
-from heatlib.findings import Finding, error, finite_or_none, has_error, remark
+from heatlib.findings import Finding, InputError, error, finite_or_none, has_error, remark
 from heatlib.rules import Rules
 from heatlib.station._equipment import equipment_of
 from heatlib.station._file import StationFile, load
@@ -78,6 +78,13 @@ class Calculation:
     def plate(self, name: str) -> installation.Plate | None:
         """Return the thickness of a pipe's orifice plate, for the greatest Δp of its transmitter."""
         return _plate(self.station, name, self.result, self.equipment, self.rules)
+
+    def profile(self, name: str) -> installation.Profile:
+        """Return the shape of a pipe's Δp device."""
+        meter = self.system.pipes[name].meter
+        if meter is None or not meter.bore < meter.pipe_bore:
+            raise InputError(error("missing-meter", "This pipe has no Δp device that can be drawn", f"pipes.{name}"))
+        return installation.profile_of(meter.device, meter.bore, meter.pipe_bore, self.plate(name), self.rules)
 
     def to_json(self) -> dict[str, Any]:
         """Return the result as plain data, with None for whatever could not be computed."""

@@ -49,6 +49,8 @@ def duty(source: StationFile | str | os.PathLike[str], pipe: str, **settings: An
             )
         )
     max_flow = float(wanted.max_flow or present)
+    if wanted.max_flow and units.measures(wanted.max_flow.unit, "volume flow"):
+        max_flow *= float(calculation.result.pipes[pipe].density)
     # The other pipes keep their proportion to this one. If it has no flow yet, theirs are those at full duty.
     others = {name: q * (max_flow / present if present > 0 else 1) for name, q in flows.items() if name != pipe}
     rules = Rules(station.rules)
@@ -81,7 +83,7 @@ def duty(source: StationFile | str | os.PathLike[str], pipe: str, **settings: An
 def designed(file: StationFile, meter: design.Design) -> StationFile:
     """Return `file` with the designed meter and its transmitter, and every pipe running at the largest flow."""
     wanted = meter.curve.duty
-    path, in_use = f"pipes.{wanted.pipe}", units.unit("kPa" if wanted.dp_scale == 1 else "kgf/m2")
+    path, in_use = f"pipes.{wanted.pipe}", units.unit(wanted.dp_unit)
     changes: dict[str, Any] = dict.fromkeys(
         [*(f"{path}.meter.{key}" for key in _OF_OLD_DEVICE), f"{path}.mass_flow", f"{path}.volume_flow"]
     )

@@ -1,13 +1,25 @@
 """The table of a station file that says what a meter is to be designed for."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
+from heatlib.findings import InputError
 from heatlib.station._fields import Choice, Duration, Measured, Section, Temperature, key, refuse
 from heatlib.units import Quantity
 
 OBJECTIVES = {"flow": "Flow, at one load", "energy": "Energy, over the load profile"}
+
+
+class _Flow(Measured):
+    """A mass flow, or a volume flow at the pipe's state."""
+
+    def read(self, value: Any, context: Mapping[str, Any]) -> Quantity:
+        try:
+            return Measured("volume flow").read(value, context)
+        except InputError:
+            return super().read(value, context)
 
 
 def _at_most_whole(share: Quantity) -> Quantity:
@@ -34,7 +46,7 @@ class LoadSection(Section):
 class DutySection(Section):
     """[duty]. Prices are in any one currency."""
 
-    max_flow: Annotated[Quantity, Measured("mass flow")] | None = key("Largest flow", None)
+    max_flow: Annotated[Quantity, _Flow("mass flow")] | None = key("Largest flow", None)
     least_load: Load = key("Least load", "30 %")
     max_loss: Dp | None = key("Allowed pressure loss", None)
     dp: Dp | None = key("Given upper Δp", None)

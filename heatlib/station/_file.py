@@ -1,7 +1,9 @@
 """The station file as the user wrote it: kept whole, comments and all, whether or not it is valid."""
 
 import copy
+import html
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -76,9 +78,13 @@ def example(name: str) -> StationFile:
 
 
 def loads(content: str | bytes) -> StationFile:
-    """Read a station file from its text or bytes. Raises `InputError` if it is not TOML."""
+    """Read a station file from its text or bytes, or from a protocol that holds it. Raises `InputError`."""
     _text.check_size(len(content), SIZE_LIMIT)
     text, encoding = _text.decode(content.encode(errors="replace") if isinstance(content, str) else content)
+    if text.startswith("<!DOCTYPE html>") and (
+        embedded := re.search('<pre id="station-file">\n(.*?)</pre>', text, re.S)
+    ):
+        text = html.unescape(embedded[1])
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as fault:

@@ -1,4 +1,4 @@
-"""The lessons in order, for the landing page and the navigation bar."""
+"""The lessons in order, for the navigation bar."""
 
 from dataclasses import dataclass
 

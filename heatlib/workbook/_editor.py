@@ -42,11 +42,8 @@ class StationEditor:
         page._apply_fix = self.edit
         origin = page.memory["station-origin"]
         options = _EXAMPLE_TITLES | ({} if origin in _EXAMPLE_TITLES else {origin: origin})
-        page._control("choice", "Station", "station", options=list(options.items()), value=origin)
-        page._handlers["station"] = lambda name: (
-            self.open(name, station.example(name)) if name in _EXAMPLE_TITLES else None
-        )
-        page.upload("Open file", self._open_upload, accept=".toml,.txt", limit=SIZE_LIMIT)
+        page.picker("Station", options, origin, self._open_example, "station")
+        page.upload("Open file", self._open_upload, accept=".toml,.txt,.html", limit=SIZE_LIMIT)
         page.download("Save file", f"{self.file_stem}.toml", lambda: self.file.text)
         if page.memory.get("station-too-long"):
             page.findings(
@@ -83,6 +80,18 @@ class StationEditor:
             raise InputError(*calculation.findings)
         return calculation
 
+    def peek(self) -> station.Calculation | None:
+        """Return the calculation without showing anything, or None if the file does not describe a station."""
+        try:
+            return self._page.cached("calculation", self.file, lambda: station.calculate(self.file))
+        except InputError:
+            return None
+
+    def choose_pipe(self, *, with_meter: bool = False) -> str:
+        """Ask which pipe the page is about; `with_meter` offers only those that have a Δp device, if any has."""
+        metered = [name for name in self.pipes if with_meter and self.file.get(f"pipes.{name}.meter")]
+        return self._page.choice("Pipe", metered or self.pipes or ["supply"])
+
     def open(self, origin: str, file: StationFile) -> None:
         """Replace the station; `origin` names it in the picker."""
         self._remember(origin, file)
@@ -90,11 +99,21 @@ class StationEditor:
 
     def edit(self, changes: Mapping[str, Any]) -> None:
         """Change keys of the file, as `StationFile.edited` does."""
-        self._page.memory["station"] = self.file.edited(changes)
+        file = self.file.edited(changes)
+        for path in (path for path, value in changes.items() if value is None):
+            # Clearing the last figure of an instrument takes the instrument away.
+            while "instruments" in (path := path.rpartition(".")[0]).split(".") and file.get(path) == {}:
+                file = file.edited({path: None})
+        self._page.memory["station"] = file
         self._carry()
 
-    def field(self, path: str, label: str | None = None, *, slider: bool | tuple[float, float] = False) -> None:
-        """Offer the key at `path`. `slider` is its range in SI, or True for zero to twice the opened value."""
+    def field(
+        self, path: str, label: str | None = None, *, slider: bool | tuple[float, float] = False, otherwise: str = ""
+    ) -> None:
+        """Offer the key at `path`. `slider` is its range in SI, or True for zero to twice the opened value.
+
+        `otherwise` is what holds while the key is left out, if that is not its own default.
+        """
         *parents, name = _keys(self.file.data, path)
         info = _fields.section_at(station.Station, tuple(parents)).model_fields[name]
         reader = next(
@@ -104,7 +123,7 @@ class StationEditor:
         if isinstance(reader, ByInstrument):
             reader = reader.under(parents[3])
         label = label or info.title or name
-        default = "" if info.is_required() or info.default is None else str(info.default)
+        default = otherwise or ("" if info.is_required() or info.default is None else str(info.default))
         typed = self.file.get(path)
         if isinstance(reader, _fields.Choice):
             self._choice(path, label, reader.options, default, info.is_required())
@@ -116,7 +135,12 @@ class StationEditor:
             self._page._control("toggle", label, path, value=bool(info.default if typed is None else typed))
             self._page._handlers[path] = lambda value: self.edit({path: bool(value)})
         else:
-            self._page._control("entry", label, path, value="" if typed is None else str(typed), placeholder=default)
+            spec = self._page._control(
+                "entry", label, path, value="" if typed is None else str(typed), placeholder=default
+            )
+            if isinstance(slider, tuple):
+                position = typed if isinstance(typed, int | float) else info.default
+                spec |= {"range": [*slider, (slider[1] - slider[0]) / 100], "position": position}
             self._page._handlers[path] = lambda text: self.edit({path: _plain_value(str(text), info)})
 
     def fields(self, table: str, *names: str) -> None:
@@ -130,17 +154,13 @@ class StationEditor:
             {} if required and typed else {"": f"{titles.get(default, default)} (default)" if default else "not set"}
         ) | dict(titles)
         options.setdefault(typed, typed)
-        self._page._control("choice", label, path, options=list(options.items()), value=typed)
-        self._page._handlers[path] = lambda value: self.edit({path: value or None})
+        self._page.picker(label, options, typed, lambda value: self.edit({path: value or None}), path)
 
     def _quantity(self, path: str, label: str, kind: str, default: str, slider: bool | tuple[float, float]) -> None:
         def parts() -> tuple[str, str]:
-            number, unit = units.split(self.file.get(path, ""))
-            if number or not unit:
-                return number, unit if number else self._page.memory.get(f"unit:{path}") or units.split(default)[
-                    1
-                ] or units.KINDS[kind][0]
-            return unit, self._page.memory.get(f"unit:{path}") or units.KINDS[kind][0]  # text that is no number
+            number, rest = units.split(self.file.get(path, ""))
+            last_used = self._page.memory.get(f"unit:{path}") or units.split(default)[1] or units.KINDS[kind][0]
+            return (number, rest) if number else (rest, last_used)  # text that is no number stays in the box
 
         def type_in(text: Any) -> None:
             number, own_unit = units.split(text)
@@ -156,16 +176,20 @@ class StationEditor:
 
         number, unit = parts()
         options = {name: units.pretty(name) or "no unit" for name in (*units.KINDS[kind], unit)}
-        hint = f"{default} (default)" if default else ""
+        hint = (
+            f"{units.split(default)[0] if units.split(default)[1] == unit else default} (if blank)" if default else ""
+        )
         spec = self._page._control(
             "entry", label, path, value=number, unit=unit, units=list(options.items()), placeholder=hint
         )
         self._page._handlers |= {path: type_in, f"{path}#unit": change_unit}
         if slider and (one := self._parsed(f"1 {unit}", kind)) is not None:
-            self._add_slider(spec, one.unit, kind, slider)
+            self._add_slider(spec, one.unit, kind, slider, default)
 
-    def _add_slider(self, spec: Spec, unit: units.Unit, kind: str, span: bool | tuple[float, float]) -> None:
-        value = self._parsed(self.file.get(spec["key"]), kind)
+    def _add_slider(
+        self, spec: Spec, unit: units.Unit, kind: str, span: bool | tuple[float, float], default: str
+    ) -> None:
+        value = self._parsed(self.file.get(spec["key"], default), kind)
         if not isinstance(span, tuple):
             # Anchored, so that the scale does not move under the user's hand.
             anchors = self._page.memory.setdefault("station-anchors", {})
@@ -213,6 +237,10 @@ class StationEditor:
 
     def _remember(self, origin: str, file: StationFile) -> None:
         self._page.memory.update({"station": file, "station-origin": origin, "station-anchors": {}})
+
+    def _open_example(self, name: str) -> None:
+        if name in _EXAMPLE_TITLES:
+            self.open(name, station.example(name))
 
     def _open_upload(self, name: str, data: bytes) -> None:
         self.open(f"{name} ({len(data)} bytes)", station.loads(data))

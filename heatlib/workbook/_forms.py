@@ -4,6 +4,7 @@ from functools import partial
 
 from heatlib import schemes
 from heatlib.workbook._editor import StationEditor
+from heatlib.workbook._instrument_forms import pipe_instruments_form, shared_instruments_form
 from heatlib.workbook._page import Page
 
 _FLOW_SOURCES = {
@@ -28,9 +29,10 @@ def station_form(page: Page, editor: StationEditor) -> None:
             _pipe_form(page, editor, f"pipes.{name}")
     with page.group("General data", folded=True):
         editor.fields("", "name", "notes", "standard", "atmospheric_pressure")
+    with page.group("Shared instruments", folded=True, key="instruments"):
+        shared_instruments_form(page, editor)
     roles = {"": "choose its role"} | {role: role for role in schemes.ROLES.values()}
-    page._control("choice", "Add a pipe", "add-pipe", options=list(roles.items()), value="")
-    page._handlers["add-pipe"] = partial(_add_pipe, editor)
+    page.picker("Add a pipe", roles, "", partial(_add_pipe, editor))
 
 
 def _pipe_form(page: Page, editor: StationEditor, path: str) -> None:
@@ -40,8 +42,7 @@ def _pipe_form(page: Page, editor: StationEditor, path: str) -> None:
     editor.fields(path, "temperature", "pressure")
     with page.group("Fluid and role", folded=True):
         editor.fields(path, "fluid", "role", "circuit")
-        page._control("choice", "Flow comes from", f"{path}:flow", options=list(_FLOW_SOURCES.items()), value=source)
-        page._handlers[f"{path}:flow"] = partial(_switch_flow, page, editor, path)
+        page.picker("Flow comes from", _FLOW_SOURCES, source, partial(_switch_flow, page, editor, path))
         page.button("Remove this pipe", lambda: editor.edit({path: None}))
     if source == "meter":
         with page.group("Device", folded=True, key=f"{path}.meter"):
@@ -55,9 +56,13 @@ def _pipe_form(page: Page, editor: StationEditor, path: str) -> None:
                 "inspection_interval",
                 "service_time",
                 "discharge_coefficient",
+                "discharge_uncertainty",
+                "kappa_method",
             )
         with page.group("Pipe wall", folded=True):
             editor.fields(path, "bore", "material", "expansion_coefficient", "roughness", "surface")
+    with page.group("Instruments", folded=True, key=f"{path}.instruments"):
+        pipe_instruments_form(page, editor, path.removeprefix("pipes."))
 
 
 def _switch_flow(page: Page, editor: StationEditor, path: str, source: str) -> None:

@@ -23,3 +23,8 @@ def finding(found: Finding, action: str | None, *, beside_field: bool = False) -
     return Markup('<p class="hl-finding {}" data-code="{}"><b>{}.</b> {}{}</p>').format(
         found.severity, found.code, found.severity.capitalize(), text, apply
     )
+
+
+def link(notebook: str, text: str) -> Markup:
+    """Return a link to another lesson, for `Page.show` or a cell of a `Table`."""
+    return Markup('<a href="{}">{}</a>').format(notebook, text)

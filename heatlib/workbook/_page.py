@@ -9,6 +9,7 @@ from markupsafe import Markup, escape
 
 from heatlib import _text, units
 from heatlib.findings import Finding, InputError, error
+from heatlib.tables import Table
 from heatlib.workbook import _html
 from heatlib.workbook._chart import Chart
 
@@ -70,19 +71,32 @@ class Page:
         """Ask for a typed number."""
         return self._number(label, default, least, greatest)
 
-    def text(self, label: str, default: str = "", placeholder: str = "") -> str:
+    def text(self, label: str, default: str = "", placeholder: str = "", key: str | None = None) -> str:
         """Ask for a line of text."""
-        spec = self._control("entry", label, placeholder=placeholder)
+        spec = self._control("entry", label, key, placeholder=placeholder)
         spec["value"] = str(self._stored(spec, default))
         return str(spec["value"]).strip()
 
-    def choice(self, label: str, options: Iterable[str] | Mapping[str, str], default: str | None = None) -> str:
-        """Ask for one of `options`; a mapping gives each its title."""
+    def choice(
+        self, label: str, options: Iterable[str] | Mapping[str, str], default: str | None = None, key: str | None = None
+    ) -> str:
+        """Ask for one of `options`; a mapping gives each its title. Findings about the field `key` show beside it."""
         titles = dict(options) if isinstance(options, Mapping) else {option: option for option in options}
-        spec = self._control("choice", label, options=list(titles.items()))
+        spec = self._control("choice", label, key, options=list(titles.items()))
         chosen = self._stored(spec, default)
         spec["value"] = next(option for option in (chosen, default, *titles) if option in titles)
         return str(spec["value"])
+
+    def picker(
+        self, label: str, options: Mapping[str, str], value: str, pick: Callable[[str], object], key: str | None = None
+    ) -> None:
+        """Offer a choice whose present `value` the view keeps itself; a change calls `pick` with the new one."""
+
+        def choose(chosen: str) -> None:
+            if chosen in options:
+                pick(chosen)
+
+        self._handlers[self._control("choice", label, key, options=list(options.items()), value=value)["key"]] = choose
 
     def toggle(self, label: str, default: bool = False) -> bool:
         """Ask for yes or no."""
@@ -143,6 +157,10 @@ class Page:
         cards["entries"].append((label, value, note))
         cards["html"] = _html.metrics(cards["entries"])
 
+    def uncertain(self, value: float, expanded: float, kind: str) -> str:
+        """Write an SI value with its expanded uncertainty, in the user's unit for `kind`."""
+        return units.with_uncertainty(value, expanded, self.unit(kind))
+
     def amount(self, value: float, kind: str, digits: int = 6) -> str:
         """Write an SI value in the user's unit for `kind`."""
         unit = units.unit(self.unit(kind), kind)
@@ -157,6 +175,14 @@ class Page:
     def show(self, content: Any) -> None:
         """Show a `Table`, a `Drawing`, or a paragraph of plain text."""
         self._output("html", html=Markup("<p>{}</p>").format(content) if isinstance(content, str) else escape(content))
+
+    def table(self, table: Table) -> None:
+        """Show a table, with a button for its data."""
+        spec = self._output("html", html=escape(table))
+        self._offer(action := f"table:{spec['key']}", "table.csv", table.to_csv)
+        spec["html"] += Markup('<button type="button" class="hl-save" data-action="{}">Table (CSV)</button>').format(
+            action
+        )
 
     def code(self, source: str) -> None:
         """Show source code."""

@@ -61,6 +61,7 @@ def serve(notebooks: Path | None, ip: str, port: int | None, token: str | None, 
     if token:
         config.Voila.token = token
     config.VoilaConfiguration.template = "heatlib"
+    config.VoilaConfiguration.strip_sources = False  # the template shows a lesson's code, and hides a dashboard's
     config.VoilaConfiguration.allow_template_override = config.VoilaConfiguration.allow_theme_override = "NO"
     config.VoilaConfiguration.extension_allowlist = [
         "@jupyter-widgets/jupyterlab-manager",

@@ -1,0 +1,205 @@
+"""Tables of uncertainty."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from heatlib import energy, units
+from heatlib.station import Calculation
+from heatlib.station._equipment import DEFAULTS, channel_of, default_for, readings_of
+from heatlib.tables import Table
+from heatlib.uncertainty import Budget, Row, limits, thesis
+
+_UNITS = {
+    "pressure difference": "kPa",
+    "pressure": "MPa",
+    "temperature": "°C",
+    "length": "mm",
+    "mass flow": "t/h",
+    "volume flow": "m3/h",
+}
+_LOADS = (1.0, 0.7, 0.5, 0.3, 0.2, 0.1)
+
+
+def budget_table(budget: Budget, unit: str = "kW", most: int | None = None) -> Table:
+    """Return the `most` largest rows of a budget, and the rest as one. `unit` is that of its result."""
+    ranked, size = budget.ranked(), units.unit(unit).factor
+    shown, rest = ranked[:most], ranked[most:] if most else []
+
+    def cells(row: Row) -> list[Any]:
+        if row.input is None:
+            return [f"r = {row.coefficient:.2f}", "", "", ""]
+        contribution = float(row.sensitivity * row.input.uncertainty / size)
+        if not row.input.kind:
+            return [
+                "1",
+                units.percent(row.input.uncertainty),
+                f"{units.significant(row.sensitivity / 100 / size, 3)} per %",
+                contribution,
+            ]
+        own = units.unit(_UNITS[row.input.kind])
+        per = "K" if own.offset else units.pretty(own.text)
+        spread = f"{units.significant(row.input.uncertainty / own.factor, 2)} {per}"
+        return [
+            units.pretty(own.spell(row.input.value, 5)),
+            spread,
+            f"{units.significant(row.sensitivity * own.factor / size, 3)} per {per}",
+            contribution,
+        ]
+
+    rows = [[row.label, *cells(row), f"{round(100 * budget.share(row), 1) + 0:.1f}"] for row in shown]
+    if rest:
+        rows.append(
+            [f"{len(rest)} smaller rows", "", "", "", "", f"{round(100 * sum(map(budget.share, rest)), 1) + 0:.1f}"]
+        )
+    rows.append(["Combined standard uncertainty", "", "", "", float(budget.standard / size), "100.0"])
+    unit = units.pretty(unit)
+    return Table(
+        [
+            "Input or correlation",
+            "Value",
+            "Standard uncertainty",
+            f"Sensitivity, {unit}",
+            f"Contribution, {unit}",
+            "Share, %",
+        ],
+        rows,
+        digits=3,
+    )
+
+
+def range_table(calculation: Calculation) -> Table:
+    """Return flows, the heat flow and their expanded uncertainties as the load falls from the present one."""
+    system = calculation.system.at_load(np.array(_LOADS))
+    result, model = energy.evaluate(system), calculation.uncertainty(system)
+    clock = calculation.equipment.clock
+    columns: dict[str, Any] = {"Load, %": [round(100 * load) for load in _LOADS]}
+
+    def percents(values: Any, valid: Any) -> list[str | None]:
+        return [
+            units.percent(value).removesuffix(" %") if np.isfinite(value + ok) else None
+            for value, ok in zip(values, valid, strict=True)
+        ]
+
+    for name, pipe in result.pipes.items():
+        if pipe.mass_flow is not None:
+            relative = model.budget(f"{name}.mass_flow").relative
+            columns |= {
+                f"{name}, t/h": (pipe.mass_flow * 3.6).tolist(),
+                f"U′q {name}, %": percents(relative, pipe.mass_flow),
+            }
+            columns[f"U′ of mass {name}, %"] = percents(np.hypot(relative, clock), pipe.mass_flow)
+    columns |= {
+        "Heat flow, MW": (result.heat_flow / 1e6).tolist(),
+        "U′W, %": percents(model.budget().relative, result.heat_flow),
+    }
+    columns["U′W by Byts 2020, %"] = percents(thesis.estimate(model).energy, result.heat_flow)
+    # A column for each load, since the rows grow with the pipes.
+    (title, loads), *rows = columns.items()
+    return Table([title, *map(str, loads)], [[name, *values] for name, values in rows], digits=5)
+
+
+def instrument_table(calculation: Calculation) -> Table:
+    """Return every instrument with its range and its errors as the file gives them, and its limit at the reading."""
+    station, shared, rows = calculation.station, calculation.station.instruments, []
+
+    def figure(section: Any, key: str, suffix: str = "") -> str:
+        return f"{getattr(section, key).text}{suffix}{' (default)' * section.defaulted(key)}"
+
+    if meter := shared.heat_meter:
+        grade = (
+            meter.accuracy_class
+            and f"{limits.CLASSES[meter.accuracy_class].title}, least difference {meter.least_difference.text}"
+        )
+        return Table(
+            ["Instrument", "Range", "Error limits"],
+            [["Complete heat meter", meter.rated_flow and meter.rated_flow.text, grade or figure(meter, "relative")]],
+        )
+    for name, pipe in station.pipes.items():
+        model = calculation.system.pipes[name]
+        for reading in (*readings_of(pipe, model), "complex"):
+            title, channel = f"{name}: {type(pipe.instruments).model_fields[reading].title}", channel_of(pipe, reading)
+            if reading == "complex":
+                rows += [[*row, ""] for row in _described(title, channel)] if channel else []
+                continue
+            instrument, typed = calculation.equipment.pipes[name].instruments[reading], getattr(model, reading)
+            own = typed.unit
+            at_reading = f"{units.significant(instrument.limit(typed) / own.factor, 2)} {units.pretty(_bare(own))}"
+            span = f"up to {units.pretty(own.spell(instrument.upper, 4))}" if np.isfinite(instrument.upper) else ""
+            first, *others = (
+                _described(title, channel)
+                if channel
+                else [[title, span, f"{DEFAULTS[default_for(station, reading)]} (default)"]]
+            )
+            rows += [[*first, at_reading], *([*row, ""] for row in others)]
+        if model.flow_variable and not channel_of(pipe, "complex"):
+            rows.append([f"{name}: Flow computer", "", figure(pipe.instruments, "computer"), ""])
+        if pipe.meter:
+            rows.append(
+                [
+                    f"{name}: Measurement of d and D",
+                    "",
+                    f"{figure(pipe.instruments, 'bore_uncertainty')}; "
+                    f"{figure(pipe.instruments, 'pipe_bore_uncertainty')}",
+                    "",
+                ]
+            )
+    if shared.temperature_pair:
+        rows.append(["Matched sensor pair", "", _errors(shared.temperature_pair).replace("reading", "difference"), ""])
+    keys = ("barometer",) * any(own.gauge for own in calculation.equipment.pipes.values()) + ("computer", "clock")
+    rows += [[{"computer": "Heat computer"}.get(key, key.capitalize()), "", figure(shared, key), ""] for key in keys]
+    return Table(["Instrument", "Range", "Error limits", "Limit at the reading*"], rows)
+
+
+def _bare(unit: units.Unit) -> str:
+    """Return a unit fit for a difference."""
+    return (
+        "K"
+        if unit.offset and not unit.gauge and unit.factor == 1
+        else unit.text.removesuffix("g").strip()
+        if unit.gauge
+        else unit.text
+    )
+
+
+def _described(title: str, channel: Any) -> Iterator[list[str]]:
+    for part, kind in ((channel, title), *((narrower, "↳ narrower range") for narrower in channel.ranges)):
+        span = " to ".join(limit.text for limit in (part.lower, part.upper) if limit is not None)
+        yield [
+            _named(kind, part),
+            f"{'up to ' if part.lower is None else 'from ' * (part.upper is None)}{span}" if span else "",
+            _errors(part),
+        ]
+        for link in (part, *part.chain):
+            if link is not part:
+                yield [_named("↳ then", link), "", _errors(link)]
+            for extra in link.additional:
+                yield [
+                    _named("↳ additional", extra),
+                    extra.deviation.text if extra.deviation else "",
+                    _errors(extra) + (f" per {extra.per.text}" if extra.per else ""),
+                ]
+
+
+def _named(kind: str, part: Any) -> str:
+    return f"{kind}, {part.name}" if part.name else kind
+
+
+def _errors(part: Any) -> str:
+    words = {
+        "absolute": "{}",
+        "relative": "{} of the reading",
+        "reduced": "{} of the span",
+        "constant_within": "a constant, true within {}",
+    }
+    found = " + ".join(
+        form.format(value.text) for key, form in words.items() if (value := getattr(part, key, None)) is not None
+    )
+    grade = getattr(part, "tolerance_class", None)
+    return "; ".join(
+        filter(
+            None,
+            [grade and f"IEC 60751 class {grade}", found, "square-root output" * getattr(part, "square_root", False)],
+        )
+    )
