@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
-__all__ = ["Finding", "InputError", "has_error"]
+__all__ = ["Finding", "InputError", "error", "has_error", "remark"]
 
 
 @dataclass(frozen=True)
@@ -60,10 +60,12 @@ class InputError(ValueError):
 
 
 def error(code: str, problem: str, field: str = "", mend: str = "", **details: Any) -> Finding:
+    """Return a finding that rules a result out."""
     return Finding("error", code, problem, field, mend, **details)
 
 
 def remark(code: str, problem: str, field: str = "", mend: str = "", **details: Any) -> Finding:
+    """Return a finding that lets a result stand."""
     return Finding("remark", code, problem, field, mend, **details)
 
 

@@ -30,7 +30,7 @@ _OF_THE_STATION = ("default-used", "default-instruments")
 _OF_THE_METER = ("beta-limit", "bore-limit", "pipe-bore-limit")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Energy:
     """What an archive comes to, in SI. `account` counts its `rows` by the keys of `REASONS`."""
 

@@ -17,6 +17,8 @@ from heatlib.uncertainty import Equipment
 
 # A design keeps this far inside every limit, so that writing it down cannot carry it over one.
 MARGIN = 1e-6
+# Assumptions that matter only to the whole station's energy.
+_OF_ENERGY = ("default-profile", "like-devices-favoured")
 
 
 class Load(NamedTuple):
@@ -78,6 +80,11 @@ class Duty:
     @cached_property
     def fluid(self) -> flow.Fluid:
         return self.system.pipes[self.pipe].fluid()
+
+    def findings(self) -> list[Finding]:
+        """Return the defaults and the unverified rules that the work done so far rests on."""
+        relevant = (f for f in self.assumptions if f.code not in _OF_ENERGY or self.objective == "energy")
+        return [*relevant, *self.rules.findings()]
 
     def with_device(self, name: str) -> "Duty":
         """Return the same duty for another key of `devices.TITLES`."""

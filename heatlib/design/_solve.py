@@ -133,14 +133,14 @@ def _given(duty: Duty, beta: float, what: str, value: float) -> Solution:
 
 
 def _solution(exact: Design, buyable: Design | None, binding: str | None, sweep: Curve) -> Solution:
-    findings = list(sweep.duty.assumptions)
+    findings = []
     if buyable is None:
         findings.append(
             remark("not-buyable", "No bore in whole 0.01 mm keeps every limit", mend="ease the limit that binds")
         )
     if layout := sweep.duty.layout_at((buyable or exact).beta):
         findings += [finding.under(f"pipes.{sweep.duty.pipe}.run") for finding in layout.findings]
-    return Solution(exact, buyable, binding, sweep, findings + sweep.duty.rules.findings())
+    return Solution(exact, buyable, binding, sweep, findings + sweep.duty.findings())
 
 
 def _buyable(duty: Duty, beta: Array) -> Design | None:

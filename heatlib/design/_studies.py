@@ -8,7 +8,9 @@ from heatlib import devices
 from heatlib._arrays import Array, Values
 from heatlib.design._curve import Curve, beta_for, curve
 from heatlib.design._duty import MARGIN, Duty
+from heatlib.design._refusal import no_design
 from heatlib.design._solve import Design, standard_ranges
+from heatlib.findings import Finding, InputError
 from heatlib.fits import published
 from heatlib.uncertainty import thesis
 
@@ -112,11 +114,12 @@ class Front:
     pumping_cost: Array
     value_in_doubt: Array
     efficient: Values
+    findings: list[Finding]
 
 
 def front(duty: Duty, points: int = 40) -> Front:
     """Try `points` values of β in each device. The duty's loss limit is set aside, since its price is the question."""
-    duty, parts = replace(duty, objective="energy", max_loss=np.inf), []
+    duty, parts = replace(duty, objective="energy", max_loss=np.inf, rules=duty.rules.unrecorded()), []
     for name in devices.TITLES:
         own = duty.with_device(name)
         least, greatest = own.meter.device.beta_range
@@ -131,8 +134,8 @@ def front(duty: Duty, points: int = 40) -> Front:
                 meters.value_in_doubt,
             )
             parts.append([column[meters.allowed] for column in columns])
-    device, beta, loss, uncertainty, cost, doubt = [np.concatenate(column) for column in zip(*parts, strict=True)] or [
-        np.empty(0)
-    ] * 6
+    if not parts:
+        raise InputError(*no_design(duty, curve(duty)))
+    device, beta, loss, uncertainty, cost, doubt = (np.concatenate(column) for column in zip(*parts, strict=True))
     no_worse = (cost[:, None] >= cost) & (doubt[:, None] >= doubt)
-    return Front(device, beta, loss, uncertainty, cost, doubt, ~(no_worse & ~no_worse.T).any(1))
+    return Front(device, beta, loss, uncertainty, cost, doubt, ~(no_worse & ~no_worse.T).any(1), duty.findings())

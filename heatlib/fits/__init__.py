@@ -11,7 +11,7 @@ from heatlib.fits._export import to_c, to_csv, to_python
 from heatlib.fits._fitting import METHODS, fit
 from heatlib.fits._polynomial import Errors, Fit
 from heatlib.fits._ranges import BetaRange, StateRange, steam_boundary
-from heatlib.fits._targets import TARGETS, Target, target
+from heatlib.fits._targets import TARGETS, Target, steam, target
 
 __all__ = [
     "METHODS",
@@ -24,6 +24,7 @@ __all__ = [
     "fit",
     "kappa",
     "published",
+    "steam",
     "steam_boundary",
     "target",
     "to_c",

@@ -157,7 +157,7 @@ def _assumed(calculation: Calculation) -> list[Finding]:
         *assumptions(calculation.station, calculation.system),
         *(f for f in calculation.findings if f.code == "default-instruments"),
     ]
-    if wanted.objective == "energy" and not wanted.profile:
+    if not wanted.profile:
         loads = ", ".join(f"{load.time / _HOUR:g} h at {100 * load.share:g} %" for load in _USUAL_PROFILE)
         found.append(
             remark(
@@ -165,6 +165,24 @@ def _assumed(calculation: Calculation) -> list[Finding]:
                 f"The file has no load profile, so a made-up year stands in: {loads}",
                 "duty.profile",
                 "give your own, or take it from an archive",
+            )
+        )
+    if (
+        len(devices_used := [pipe.meter.device for pipe in calculation.station.pipes.values() if pipe.meter]) > 1
+        and calculation.station.instruments.discharge_correlation
+    ):
+        problem = (
+            f"A device of the same type as another pipe's ({', '.join(dict.fromkeys(devices_used))}) is taken to "
+            "share its error of C, which favours that type"
+        )
+        field = "instruments.discharge_correlation"
+        found.append(
+            remark(
+                "like-devices-favoured",
+                problem,
+                field,
+                "set the correlation to 0 to compare types on their own",
+                fix={field: 0},
             )
         )
     return found

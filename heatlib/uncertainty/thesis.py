@@ -28,13 +28,15 @@ class Estimate:
     components: dict[str, dict[str, Values]]
 
 
-def enthalpy_uncertainty(state: water.State, of_temperature: Values, of_pressure: Values = 0.0) -> Values:
+def enthalpy_uncertainty(state: water.State | Values, of_temperature: Values, of_pressure: Values = 0.0) -> Values:
     """Return U′h = 2·√(0.15 %² + (ChT·u′T)² + (Chp·u′p)²), 3.75, from relative standard uncertainties.
+
+    In place of a `state` it also takes a pair of coefficients, ChT and Chp.
 
     >>> round(100 * float(enthalpy_uncertainty(water.properties(1e6, 350), 0.25 / 350)), 3)
     0.716
     """
-    by_temperature, by_pressure = state.enthalpy_sensitivities
+    by_temperature, by_pressure = state.enthalpy_sensitivities if isinstance(state, water.State) else state
     return COVERAGE_FACTOR * _in_quadrature(_OF_EQUATION, by_temperature * of_temperature, by_pressure * of_pressure)
 
 

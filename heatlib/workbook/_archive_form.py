@@ -2,6 +2,8 @@
 
 import os
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from heatlib import station
@@ -29,13 +31,17 @@ def archive_form(
     from heatlib import archive  # pandas is slow to import, and the other lessons do without it
 
     memory, carried = page.memory, "station" in page._session.carried
-    memory.setdefault("archive", (os.path.basename(source), source))  # noqa: PTH119
-    memory.setdefault("archive-columns", dict(columns or {}))
-    memory.setdefault("archive-own-station", carried or station_file is not None or source in archive.EXAMPLES)
+    with page.group("Station", folded=True, key="pipes"):
+        editor = StationEditor(page, station_file or archive.EXAMPLES.get(str(source), "thesis"))
+    if "archive" not in memory:
+        if carried and source in archive.EXAMPLES:
+            source = _example_for(editor)
+        memory.update({"archive": (Path(source).name, source), "archive-columns": dict(columns or {})})
+        memory["archive-own-station"] = carried or station_file is not None or source in archive.EXAMPLES
     name, content = memory["archive"]
 
     def take(title: str, data: Any) -> None:
-        memory.update({"archive": (title, data), "archive-columns": {}})
+        memory.update({"archive": (title, data), "archive-columns": {}, "archive-added": []})
         for key in ("meter", "sheet"):
             page._session.values.pop(key, None)
 
@@ -46,22 +52,22 @@ def archive_form(
             editor.open(archive.EXAMPLES[example], station.example(archive.EXAMPLES[example]))
 
     def take_upload(title: str, data: bytes) -> None:
+        # The station that came with an example archive says nothing about the user's own file.
+        if name in archive.EXAMPLES and editor.file.data == station.example(archive.EXAMPLES[name]).data:
+            memory["archive-own-station"] = _needs_device(data)
         take(f"{title} ({len(data)} bytes)", data)
-        # An example's station says nothing about the user's own file.
-        memory["archive-own-station"] &= memory["station-origin"] not in station.EXAMPLES or _needs_device(data)
 
     examples = {example: f"Synthetic: {example}" for example in archive.EXAMPLES}
     page.picker("Archive", examples | {name: examples.get(name, name)}, name, take_example)
     page.upload("Open an archive", take_upload, accept=".csv,.tsv,.txt,.xlsx,.xls,.ods", limit=archive.UPLOAD_LIMIT)
-    systems = {"": "Closed, at 1.6 MPa", "station": "The station below"}
+    systems = {"": "Closed, at 1.6 MPa", "station": f"Station: {editor.file.get('name', 'as opened')}"}
     page.picker(
         "System",
         systems,
         "station" * memory["archive-own-station"],
         lambda own: memory.update({"archive-own-station": bool(own)}),
     )
-    with page.group("Station", folded=True, key="pipes"):
-        editor = StationEditor(page, station_file or archive.EXAMPLES.get(str(source), "thesis"))
+    page._controls.append(page._controls.pop(0))  # the station was needed first, but belongs here
     options = _options(page, settings)
     own = editor.file if memory["archive-own-station"] else None
     sheet = page.cached("sheet", (name, id(content), options.sheet), lambda: archive.open_sheet(content, options.sheet))
@@ -91,6 +97,14 @@ def archive_form(
     result = page.cached("energy", (sheet, own, options), compute)
     page.findings(result.findings)
     return result, editor
+
+
+def _example_for(editor: StationEditor) -> str:
+    """Return the example archive that suits a station brought from another dashboard."""
+    metered = [name for name in editor.pipes if editor.file.get(f"pipes.{name}.meter")]
+    if any(editor.file.get(f"pipes.{name}.fluid") != "water" for name in metered):
+        return "steam-log"
+    return "two-pipe-week" if metered else "flats-month"
 
 
 def _needs_device(data: bytes) -> bool:
@@ -145,6 +159,7 @@ def _mapping_form(
     from heatlib import archive, units
     from heatlib.archive._headings import QUANTITIES
 
+    name = page.memory["archive"][0]
     given, by_role = page.memory["archive-columns"], {column.role: column for column in mapped}
     roles = archive.roles_for({name: name for name in pipes})
     shown = dict.fromkeys(
@@ -156,16 +171,20 @@ def _mapping_form(
         ]
     )
     headings = {"": "no column"} | {heading: heading for heading in sheet.headings}
-    with page.group("Columns", folded=not asked, key="columns"):
+
+    def set_unit(column: "archive.Column", unit: str) -> None:
+        given[column.role] = f"{column.heading}:{unit}"
+
+    with page.group("Columns", folded=name in archive.EXAMPLES, key=f"columns of {name}"):
         for role in (role for role in shown if role in roles):
             column, label = by_role.get(role), role.replace("_", " ").capitalize()
             page.picker(
                 label,
                 headings,
                 column.heading if column else "",
-                lambda heading, role=role: given.update({role: heading}),
+                partial(given.__setitem__, role),
                 f"columns.{role}",
-            )  # type: ignore[misc]
+            )
             if column and column.quantity in QUANTITIES:
                 offered = [
                     column.unit,
@@ -177,7 +196,7 @@ def _mapping_form(
                     f"Unit of {label.lower()}",
                     choices,
                     column.unit,
-                    lambda unit, c=column: given.update({c.role: f"{c.heading}:{unit}"}),
-                )  # type: ignore[misc]
+                    partial(set_unit, column),
+                )
         others = {"": "choose its role"} | {role: role.replace("_", " ") for role in sorted(roles) if role not in shown}
         page.picker("Map another column", others, "", page.memory.setdefault("archive-added", []).append)

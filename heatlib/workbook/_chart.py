@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from heatlib.drawing._canvas import BLUE, FAINT, GREEN, INK, ORANGE, PURPLE, SKY, VERMILION
 from heatlib.tables import Table
+from heatlib.units import significant
 
 _COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, FAINT, "#882255", "#999933")
 _DIVERGING = [[0, BLUE], [0.5, "#f7f7f7"], [1, VERMILION]]
@@ -115,6 +116,7 @@ class Chart:
             "marker": {"color": self._colour(colour)},
         }
         if flat:
+            self._layout["barmode"] = "overlay"
             self._layout["yaxis"] |= {"autorange": "reversed", "type": "category", "dtick": 1}
         if error is not None:
             options["error_x" if flat else "error_y"] = {
@@ -222,6 +224,11 @@ class Chart:
     def to_json(self) -> str:
         """Return the figure as plotly's JSON, without the title."""
         legend = any(trace.get("showlegend") for trace in self._traces)
+        for position, name in enumerate(("xaxis", "yaxis"), 1):
+            if (axis := self._layout[name]).get("type") == "log":
+                drawn = np.concatenate([[], *(np.ravel(series[position]) for series in self._series)])
+                span = 10.0 ** np.array(axis["range"]) if "range" in axis else drawn[(drawn > 0) & np.isfinite(drawn)]
+                axis |= _log_ticks(span.min(), span.max()) if span.size else {}
         return json.dumps({"data": self._traces, "layout": self._layout | {"showlegend": legend}})
 
     def to_plotly(self) -> Any:
@@ -284,13 +291,15 @@ def _axis(label: str, log: bool, span: tuple[float, float] | None) -> dict[str, 
     }
     if span:
         axis["range"] = [float(np.log10(end) if log else end) for end in span]
-    return axis | (
-        {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
-        if log and span and span[1] < 3e3 * span[0]
-        else {"type": "log"}
-        if log
-        else {}
-    )
+    return axis | ({"type": "log"} if log else {})
+
+
+def _log_ticks(low: float, high: float) -> dict[str, Any]:
+    """Plain numbers, where plotly would write 2×10 or a bare 2."""
+    decades = np.log10(high / low)
+    steps = (1,) if decades > 3.5 else (1, 2, 5) if decades > 1 else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
+    ticks = np.outer(10.0 ** np.arange(np.floor(np.log10(low)) - 1, np.log10(high) + 1), steps).ravel()
+    return {"tickvals": ticks.tolist(), "ticktext": [significant(tick, 2) for tick in ticks]}
 
 
 def _plain(text: str) -> str:

@@ -19,7 +19,7 @@ def tabs(titles: Sequence[str], chosen: str) -> Markup:
 
 def finding(found: Finding, action: str | None, *, beside_field: bool = False) -> Markup:
     apply = Markup(' <button type="button" data-action="{}">Apply</button>').format(action) if action else ""
-    text = found.advice if beside_field else found.message
+    text = found.advice if beside_field or (found.severity == "remark" and "." not in found.field) else found.message
     return Markup('<p class="hl-finding {}" data-code="{}"><b>{}.</b> {}{}</p>').format(
         found.severity, found.code, found.severity.capitalize(), text, apply
     )

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from markupsafe import Markup, escape
@@ -174,11 +174,15 @@ class Page:
 
     def show(self, content: Any) -> None:
         """Show a `Table`, a `Drawing`, or a paragraph of plain text."""
-        self._output("html", html=Markup("<p>{}</p>").format(content) if isinstance(content, str) else escape(content))
+        self._output("html", html=Markup("<p>{}</p>").format(content) if type(content) is str else escape(content))
 
-    def table(self, table: Table) -> None:
-        """Show a table, with a button for its data."""
-        spec = self._output("html", html=escape(table))
+    def table(self, table: Table, *, most: int | None = None) -> None:
+        """Show a table, or its first `most` rows, with a button for all its data."""
+        if most and len(table.rows) > most:
+            title = f"{table.title} (the first {most} of {len(table.rows)} rows)"
+            spec = self._output("html", html=escape(replace(table, rows=table.rows[:most], title=title)))
+        else:
+            spec = self._output("html", html=escape(table))
         self._offer(action := f"table:{spec['key']}", "table.csv", table.to_csv)
         spec["html"] += Markup('<button type="button" class="hl-save" data-action="{}">Table (CSV)</button>').format(
             action
