@@ -123,7 +123,7 @@ class Flow:
     @property
     def approach_factor(self) -> Values:
         """The velocity-of-approach factor E."""
-        return 1 / np.sqrt(1 - self.beta**4)
+        return 1 / np.sqrt(1 - where(np.abs(self.beta) < 1, self.beta, np.nan) ** 4)
 
     @cached_property
     def pressure_loss(self) -> Values:
@@ -277,7 +277,8 @@ def _settle(
         cycling = np.abs(reynolds - earlier) <= 1e-6 * np.abs(reynolds - previous)
         if np.all(settled | cycling):
             break
-    low, high = np.minimum(reynolds, previous), np.maximum(reynolds, previous)
+    # A cycle can take more than two passes, so its last two need not lie on both sides of the step.
+    low, high = (where(settled, reynolds, reynolds * margin) for margin in (0.95, 1.05))
     while not np.all(close(low, high)):
         middle = (low + high) / 2
         rising = ideal * np.multiply(*factors_at(middle)) > middle
