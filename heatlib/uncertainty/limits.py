@@ -194,20 +194,24 @@ def two_flowmeters(supply: Line, back: Line, cold: Line, meter_error: Values) ->
 
     This follows annex A: (18) and (19) of the main text are misprinted.
     """
-    drawn = np.hypot(drawn_off_error(supply, back, by="mass") / _WIDENING**2, back.enthalpy_error)
+    drawn = np.hypot(drawn_off_error(supply, back, by="mass") / _WIDENING, back.enthalpy_error)
     drawn_off = Part((supply.mass_flow - back.mass_flow) * back.state.enthalpy, drawn)
     cold_part = _cold(cold, supply.volume_flow - back.volume_flow, _of_volume_difference(supply, back))
     return OpenSystem(_closed(supply, back, meter_error), drawn_off, cold_part)
 
 
 def drawn_off_error(supply: Line, back: Line, by: str = "volume", density_error: Values = 0.0) -> Values:
-    """Return δm3 of a mass drawn off between two meters, by "volume" (24, with δρ3) or by "mass" (A.21)."""
+    """Return δm3 of a mass drawn off between two meters, by "volume" (24, with δρ3) or by "mass" (A.21).
+
+    To the letter, A.21 widens by 1.1 two limits that A.19 has widened already. That is "mass-literal";
+    "mass" widens once, as every other sum of the standard does.
+    """
     if by == "volume":
         return _WIDENING * np.hypot(density_error, _of_volume_difference(supply, back))
-    if by != "mass":
-        raise ValueError(f"by must be volume or mass, not {quoted(by)}")
+    if by not in ("mass", "mass-literal"):
+        raise ValueError(f"by must be volume, mass or mass-literal, not {quoted(by)}")
     absolute = np.hypot(supply.mass_flow * supply.mass_error, back.mass_flow * back.mass_error)
-    return _WIDENING * absolute / _off_zero(supply.mass_flow - back.mass_flow)
+    return (_WIDENING if by == "mass-literal" else 1) * absolute / _off_zero(supply.mass_flow - back.mass_flow)
 
 
 def _closed(supply: Line, back: Line, meter_error: Values) -> Part:
