@@ -1,13 +1,15 @@
-"""Expected values: Byts 2020, figure 4.6."""
+"""Expected values: Byts 2020, figure 4.6, and iapws for the archive."""
 
 import os
+import socket
 import subprocess
 import sys
 
 import pytest
 
-from heatlib import cli
+from heatlib import cli, station
 from heatlib.workbook._lab import copy_workbook
+from tests.archive import logs
 from tests.support import printed, run_json
 
 
@@ -44,7 +46,16 @@ def test_an_error_gives_status_1_and_still_one_json_object(capsys, tmp_path, the
         assert (status, result["heat_flow"], result["findings"][0]["code"]) == (1, None, code)
 
 
-@pytest.mark.parametrize("arguments", [["calc"], ["frobnicate"], ["serve", "--port", "99999"]])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["calc"],
+        ["frobnicate"],
+        ["serve", "--port", "99999"],
+        ["design", "thesis", "--pipe", "supply", "--dp", "1 kPa", "--max-loss", "1 kPa"],
+        ["energy", "x", "--column", "volume"],
+    ],
+)
 def test_a_wrong_call_gives_status_2(arguments):
     with pytest.raises(SystemExit, match="2"):
         cli.main(arguments)
@@ -62,3 +73,65 @@ def test_the_lab_copy_never_overwrites_the_user_s_work(tmp_path):
     assert (tmp_path / "index.ipynb").read_text() == "mine"
     assert (tmp_path / "02-station.ipynb").exists()
     assert (tmp_path / "stations" / "thesis.toml").exists()
+
+
+def test_a_port_in_use_gets_a_message(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert cli.main(["serve", "--no-browser", "--port", str(taken.getsockname()[1])]) == 1
+    assert "cannot-listen" in capsys.readouterr().out
+
+
+def test_design_for_a_given_dp(capsys):
+    status, result = run_json(
+        capsys, "design", "thesis", "--pipe", "supply", "--max-flow", "162.188 t/h", "--dp", "6300 kgf/m2"
+    )
+    assert (status, 1e3 * result["bore"], result["pressure_loss"] / 9.80665) == (0, printed("92.80"), printed("4916.2"))
+    assert {"beta", "dp", "flow_uncertainty"} <= result.keys()
+
+
+def test_design_within_a_loss_writes_a_station_that_calc_accepts(capsys, tmp_path):
+    call = ["design", "thesis", "--pipe", "supply", "--max-flow", "150 t/h", "--max-loss"]
+    assert cli.main([*call, "10 kPa", "-o", str(tmp_path / "new.toml")]) == 0
+    assert "What binds: loss" in capsys.readouterr().out
+    status, result = run_json(capsys, "calc", tmp_path / "new.toml")
+    assert (status, 3.6 * result["pipes"]["supply"]["mass_flow"]) == (0, pytest.approx(150))
+    assert result["pipes"]["supply"]["pressure_loss"] <= 10e3
+    status, result = run_json(capsys, *call, "1 kPa")
+    assert (status, result["bore"], result["findings"][0]["code"]) == (1, None, "no-design")
+
+
+def test_report_and_points_never_overwrite_their_input(capsys, tmp_path, thesis):
+    thesis.save(own := tmp_path / "own.toml")
+    for command, name in (("report", "protocol.html"), ("points", "points.csv")):
+        assert cli.main([command, str(own), "-o", str(tmp_path / name)]) == 0
+        assert "162.188" in (tmp_path / name).read_text(encoding="utf-8")
+        assert cli.main([command, str(own), "-o", str(own)]) == 1
+    assert station.load(own).text == station.load(tmp_path / "protocol.html").text == thesis.text
+
+
+def test_energy_asks_by_flag_and_exports(capsys, tmp_path):
+    (log := tmp_path / "log.csv").write_text(logs.text(headings=["time", "V", *logs.HEADINGS[2:]]), encoding="utf-8")
+    status, result = run_json(capsys, "energy", log)
+    assert (status, result["energy"], result["findings"][0]["field"]) == (1, None, "--column")
+    call = ["energy", str(log), "--column", "volume=V:m3", "--flow-side", "return"]
+    status, result = run_json(capsys, *call, "-o", tmp_path / "days.csv")
+    joules = logs.energies(side="return")
+    assert (status, result["energy"], result["rows"]) == (0, pytest.approx(joules.sum()), 30)
+    assert float((tmp_path / "days.csv").read_text(encoding="utf-8").splitlines()[1].split(",")[1]) == pytest.approx(
+        joules[:6].sum() / 1e9
+    )
+    assert cli.main(call) == 0
+    assert f"Energy: {joules.sum() / 1e9:.2f} ± " in capsys.readouterr().out
+
+
+def test_reproduce(capsys):
+    status, result = run_json(capsys, "reproduce")
+    claim = next(claim for claim in result["claims"] if claim["item"] == "Table 2.3, U′W, %")
+    assert (status, claim["printed"], claim["computed"], claim["verdict"]) == (
+        0,
+        3.11,
+        printed("3.78"),
+        "not reproduced",
+    )
+    assert cli.main(["reproduce"]) == 0
+    assert "Tally" in capsys.readouterr().out

@@ -138,7 +138,7 @@ def _length(drawing: Drawing, length: Length, y: float, start: float, scale: flo
             "end" if (scale < 0) == (name == "A") else "start",
             size=10,
         )
-    needs = f"A is {length.a:.3f} m" + (f", B {length.b:.3f} m" if length.b < length.a else "")
+    needs = f"A is {length.a:.3f} m" + (f", B {length.b:.3f} m" if 0 < length.b < length.a else "")
     text = (
         f"{length.title}: {length.actual:.3f} m{'*' * length.computed} = {length.actual / bore:.3g} D, "
         f"{verdict}; {needs}"

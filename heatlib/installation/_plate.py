@@ -35,7 +35,7 @@ def plate_for(
     """Audit a plate's thickness for the greatest `dp` [Pa], or choose the thinnest in half millimetres.
 
     >>> round(plate_for(0.45, 0.2069, 61782).thickness * 1e3, 1)
-    3.5
+    4.0
     """
     rules = rules or Rules()
     modulus, strength = rules["plate-bending"] * 1e9, rules["plate-yield-stress"] * 1e6

@@ -77,9 +77,9 @@ def _answers(port):
 class Visitor:
     """One browser tab, used as a person would use it. `problems` gathers what should never happen."""
 
-    def __init__(self, browser, address, width=1280, height=800):
+    def __init__(self, browser, address, width=1280, height=800, scale=1):
         self.address, self.problems = address, []
-        self.page = browser.new_page(viewport={"width": width, "height": height})
+        self.page = browser.new_page(viewport={"width": width, "height": height}, device_scale_factor=scale)
         self.page.set_default_timeout(PATIENCE)
         self.page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
         self.page.on("pageerror", lambda fault: self.problems.append(str(fault)))

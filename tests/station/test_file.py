@@ -23,6 +23,7 @@ def test_a_file_of_format_1_keeps_opening():
     calculation = station.calculate(Path(__file__).with_name("format-1.toml"))
     assert calculation.result.pipes["supply"].mass_flow * 3.6 == printed("162.188")
     assert not has_error(calculation.findings)
+    assert calculation.to_json()["pipes"].keys() == calculation.file.data["pipes"].keys()
 
 
 def test_an_edit_touches_only_its_own_line(thesis):

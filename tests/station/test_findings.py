@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heatlib import station
+from heatlib import report, station
 from heatlib.findings import InputError, has_error
 from tests.support import findings_of
 
@@ -143,3 +143,4 @@ def test_any_numbers_give_a_result_or_an_error(numbers, fluid, device):
         assert has_error(refusal.findings)
     else:
         assert math.isfinite(calculation.heat_flow) or has_error(calculation.findings)
+        assert ("No heat flow" in report.protocol(calculation)) == math.isnan(calculation.heat_flow)
