@@ -49,7 +49,9 @@ def visit(browser, address, notebook):
     visitor = driver.Visitor(browser, address)
     visitor.page.add_init_script(WATCH)
     # Stock pages ask a CDN for icons. Failing that at once can only make them faster.
-    visitor.page.context.new_cdp_session(visitor.page).send("Network.setBlockedURLs", {"urls": ["https://*"]})
+    network = visitor.page.context.new_cdp_session(visitor.page)
+    network.send("Network.enable")
+    network.send("Network.setBlockedURLs", {"urls": ["https://*"]})
     visitor.page.goto(f"{address}/voila/render/{notebook}", wait_until="commit")
     return visitor, visitor.page.wait_for_function("window.firstPlot", polling=200).json_value() / 1e3
 
