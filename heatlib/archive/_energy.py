@@ -24,6 +24,7 @@ from heatlib.archive._sheet import Sheet, open_sheet
 from heatlib.findings import Finding, InputError, error, finite_or_none, has_error, remark
 from heatlib.uncertainty import Budget
 
+AnyStation = stations.Calculation | stations.StationFile | str | os.PathLike[str] | None
 _YEAR = 8760 * HOUR
 # The findings of a station that matter to an archive. Those about its present readings do not.
 _OF_THE_STATION = ("default-used", "default-instruments")
@@ -222,7 +223,7 @@ class Energy:
 
 def integrate(
     source: Any,
-    station: stations.StationFile | str | os.PathLike[str] | None = None,
+    station: AnyStation = None,
     options: Options | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Energy:
@@ -265,7 +266,7 @@ def integrate(
 
 
 def prepare(
-    sheet: Sheet, station: stations.StationFile | str | os.PathLike[str] | None, options: Options
+    sheet: Sheet, station: AnyStation, options: Options
 ) -> tuple[stations.Calculation, list[Column], list[Finding]]:
     """Return the station, the mapping, and what is missing from it or must be asked, without reading the data."""
     if station is None:
@@ -283,7 +284,7 @@ def prepare(
             )
             findings.append(remark("flow-side-assumed", problem, "flow_side", "say which side it is on"))
     else:
-        calculation = stations.calculate(station)
+        calculation = station if isinstance(station, stations.Calculation) else stations.calculate(station)
         pipes = calculation.system.pipes
         columns, findings = recognise(
             sheet, options, {n: p.role for n, p in pipes.items()}, frozenset(n for n, p in pipes.items() if p.meter)

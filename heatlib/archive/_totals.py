@@ -41,7 +41,8 @@ def budget_of(intervals: Intervals, calculation: station.Calculation, edges: Arr
     """
     gross = sum(intervals.mass_flows.values())
     running, at_edges = _running(intervals, gross, edges)
-    passed, count = np.diff(at_edges), int(np.clip(_SAMPLES // (edges.size - 1), 2, 1000))
+    passed = np.diff(at_edges)
+    count = 1000 if passed.size == 1 else int(np.clip(_SAMPLES // passed.size, 2, 100))
     wanted = at_edges[:-1, None] + passed[:, None] * (np.arange(count) + 0.5) / count
     moving = np.flatnonzero(gross > 0) if np.any(gross > 0) else np.zeros(1, int)
     rows = moving[np.minimum(np.searchsorted(running[moving + 1], wanted), moving.size - 1)]

@@ -69,12 +69,13 @@ def archive_form(
     )
     page._controls.append(page._controls.pop(0))  # the station was needed first, but belongs here
     options = _options(page, settings)
-    own = editor.file if memory["archive-own-station"] else None
+    file = editor.file if memory["archive-own-station"] else None
+    own = file and (editor.peek() or file)  # computed once, however the options change
     sheet = page.cached("sheet", (name, id(content), options.sheet), lambda: archive.open_sheet(content, options.sheet))
     options = replace(options, columns=dict(memory["archive-columns"]))
     try:
         calculation, mapped, findings = page.cached(
-            "mapping", (sheet, own, options), lambda: archive.prepare(sheet, own, options)
+            "mapping", (sheet, file, options), lambda: archive.prepare(sheet, own, options)
         )
     except InputError:
         page.button("Forget my mapping", memory["archive-columns"].clear)
@@ -94,7 +95,7 @@ def archive_form(
             sheet, own, options, lambda share: page.progress(f"Reading and computing… {100 * share:.0f} %")
         )
 
-    result = page.cached("energy", (sheet, own, options), compute)
+    result = page.cached("energy", (sheet, file, options), compute)
     page.findings(result.findings)
     return result, editor
 

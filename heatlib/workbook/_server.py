@@ -16,6 +16,7 @@ from heatlib._resources import NOTEBOOKS
 from heatlib.findings import InputError, error
 from heatlib.workbook._course import lessons
 from heatlib.workbook._jupyter import STATIC, plotly_script, use_own_template_and_kernel
+from heatlib.workbook._kernels import SpareKernelManager
 
 
 class _Page(TornadoVoilaHandler):
@@ -60,6 +61,7 @@ def serve(notebooks: Path | None, ip: str, port: int | None, token: str | None, 
         config.Voila.port, config.Voila.port_retries = port, 0
     if token:
         config.Voila.token = token
+    config.VoilaConfiguration.multi_kernel_manager_class = SpareKernelManager
     config.VoilaConfiguration.template = "heatlib"
     config.VoilaConfiguration.strip_sources = False  # the template shows a lesson's code, and hides a dashboard's
     config.VoilaConfiguration.allow_template_override = config.VoilaConfiguration.allow_theme_override = "NO"

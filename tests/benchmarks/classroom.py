@@ -2,7 +2,6 @@
 
 import time
 
-import psutil
 from iapws import IAPWS97
 from playwright.sync_api import sync_playwright
 
@@ -39,12 +38,13 @@ def main():
         for visitor in visitors:
             visitor.leave()
         start = time.monotonic()
-        left = psutil.wait_procs(kernels, timeout=200)[1]
+        while len(left := server.children()) > 1 and time.monotonic() < start + 200:
+            time.sleep(0.2)
         rows = [
             ("kernels", len(kernels), f">= {PAGES}"),
             ("resident memory of the server and its kernels, GB", memory, "<= 8"),
             ("pages with their own right answer", right, f">= {len(checks)}"),
-            ("kernels left after closing", len(left), "<= 0"),
+            ("kernels left after closing, the spare among them", len(left), "<= 1"),
             ("seconds until then", time.monotonic() - start, ""),
         ]
     show("A class", rows)

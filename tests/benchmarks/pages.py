@@ -58,14 +58,19 @@ def visit(browser, address, notebook):
 
 def main(wanted):
     names = [lesson.notebook for lesson in lessons() if not wanted or lesson.notebook[:2] in wanted]
-    first, live, redraws, stock = {}, {}, {}, []
+    first, live, redraws, stock, cold = {}, {}, {}, [], []
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         kernel = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(STOCK)], metadata=kernel)
         nbformat.write(notebook, Path(folder, "stock.ipynb"))
         browser, voila = driver.launch(playwright), (sys.executable, "-m", "voila", folder, "--Voila.ip=127.0.0.1")
-        with driver.heatlib() as (ours, _), driver.running(*voila) as (theirs, _):
-            for _ in range(3):
+        for _ in range(3):
+            with driver.heatlib() as (ours, _), driver.running(*voila) as (theirs, _):
+                # A server's very first page finds no spare kernel, like one opened in the same moment as another.
+                visitor, took = visit(browser, ours, names[-1])
+                cold.append(took)
+                visitor.settle().leave()
+                time.sleep(3)
                 visitor, took = visit(browser, theirs, "stock.ipynb")
                 stock.append(took)
                 visitor.leave()
@@ -88,7 +93,7 @@ def main(wanted):
             ("    controls live, s", statistics.median(live[name]), ""),
             ("    redraw, ms", statistics.median(redraws[name]), "<= 150"),
         ]
-    show("Pages", rows)
+    show("Pages", [*rows, (f"{names[-1]} with no spare kernel: first plot, s", statistics.median(cold), "")])
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import time
 import urllib.error
 import urllib.request
+from pathlib import Path
 
 import pytest
 from fluids.flow_meter import differential_pressure_meter_solver
@@ -76,10 +77,26 @@ def test_the_server_is_loopback_only_and_frees_a_closed_page_s_kernel(browser):
         kernels = [child for child in process.children() if _serves(child, "02-station")]
         assert len(kernels) == 1
         visitor.leave()
-        deadline = time.monotonic() + 30
-        while kernels[0].is_running() and time.monotonic() < deadline:
-            time.sleep(0.2)
-        assert not kernels[0].is_running()
+        assert _comes_true(lambda: not kernels[0].is_running())
+
+
+def test_the_spare_kernel_serves_one_page_with_that_page_s_own_station(browser):
+    with driver.heatlib() as (address, process):
+        first = driver.Visitor(browser, address).open("02-station.ipynb").choose("scheme", "single-pipe")
+        assert _comes_true(lambda: "The spare kernel is ready" in Path(process.cwd(), "log").read_text())
+        (spare,) = (child for child in process.children() if not _serves(child, "02-station"))
+        second = driver.Visitor(browser, address).open(first.page.url.rpartition("/")[2])
+        assert second.number("Heat flow") == pytest.approx(162.188 / 3.6 * 0.546767, abs=0.005)  # Byts 2020, 4.6
+        second.leave()
+        assert _comes_true(lambda: not spare.is_running())
+        assert driver.Visitor(browser, address).open("02-station.ipynb").number("Heat flow") == 11.4142
+
+
+def _comes_true(condition):
+    deadline = time.monotonic() + driver.PATIENCE / 1000
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.2)
+    return condition()
 
 
 def _serves(process, notebook):
