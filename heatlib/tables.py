@@ -15,6 +15,7 @@ from heatlib.units import significant
 __all__ = ["Table"]
 
 MISSING = "–"
+_SENTENCE = 100  # characters
 _NUMBER = re.compile(r"[-+−±≤≥<> ]*\d[\d .]*(e[-+]?\d+)?\s?[%*]?")
 
 
@@ -39,20 +40,21 @@ class Table:
         return "\n".join([printable(self.title), *body] if self.title else body)
 
     def __html__(self) -> Markup:
-        classes = [' class="number"' if numeric else "" for numeric in self._numeric_columns()]
+        cells = self._cells()
+        marks = [' class="number"' if numeric else "" for numeric in self._numeric_columns()]
+        wordy = any(len(cell) > _SENTENCE for row in cells for cell in row)
 
-        def line(tag: str, cells: Sequence[Any]) -> str:
-            return (
-                "<tr>"
-                + "".join(f"<{tag}{kind}>{escape(cell)}</{tag}>" for kind, cell in zip(classes, cells, strict=True))
-                + "</tr>"
-            )
+        def line(tag: str, row: Sequence[Any]) -> str:
+            return "<tr>" + "".join(f"<{tag}{m}>{escape(c)}</{tag}>" for m, c in zip(marks, row, strict=True)) + "</tr>"
 
-        caption = f"<caption>{escape(self.title)}</caption>" if self.title else ""
-        body = "".join(line("td", row) for row in self._cells())
+        head = (
+            f"<caption>{escape(self.title)}</caption>" * bool(self.title) + f"<thead>{line('th', self.columns)}</thead>"
+        )
+        if wordy:
+            marks = [f'{mark} data-heading="{escape(name)}"' for mark, name in zip(marks, self.columns, strict=True)]
+        body = "".join(line("td", row) for row in cells)
         return Markup(
-            '<table class="hl-table '
-            f'tex2jax_ignore">{caption}<thead>{line("th", self.columns)}</thead><tbody>{body}</tbody></table>'
+            f'<table class="hl-table{" hl-wordy" * wordy} tex2jax_ignore">{head}<tbody>{body}</tbody></table>'
         )
 
     def _repr_html_(self) -> str:

@@ -10,7 +10,7 @@ from tests.browser import driver
 ROOT = Path(__file__).parents[1]
 # The tab that shows a lesson best, where that is not its first.
 TABS = {"04": "Monte Carlo", "07": "Pareto front"}
-BARE = ".hl-chart figcaption, .legend, .modebar { visibility: hidden }"
+BARE = ".hl-metrics, .hl-chart figcaption, .legend, .modebar { visibility: hidden }"
 
 
 def main() -> None:

@@ -113,6 +113,12 @@ class Energy:
         frame.loc[frame["covered"] < 1e-3, frame.columns[:-1]] = np.nan
         return frame
 
+    def with_day_start(self, hour: int) -> "Energy":
+        """Return the same result with contract days that begin at `hour`, without reading the file again."""
+        moved = replace(self, options=replace(self.options, day_start=hour))
+        vars(moved)["budget"] = self.budget  # no day changes it
+        return moved
+
     def series(self, points: int = 1500) -> pd.DataFrame:
         """Return the heat flow and the model's variables as at most `points` means in time; NaN in a gap."""
         begin, end = self._intervals.span

@@ -72,7 +72,7 @@ def archive_form(
     file = editor.file if memory["archive-own-station"] else None
     own = file and (editor.peek() or file)  # computed once, however the options change
     sheet = page.cached("sheet", (name, id(content), options.sheet), lambda: archive.open_sheet(content, options.sheet))
-    options = replace(options, columns=dict(memory["archive-columns"]))
+    hour, options = options.day_start, replace(options, columns=dict(memory["archive-columns"]), day_start=0)
     try:
         calculation, mapped, findings = page.cached(
             "mapping", (sheet, file, options), lambda: archive.prepare(sheet, own, options)
@@ -95,7 +95,8 @@ def archive_form(
             sheet, own, options, lambda share: page.progress(f"Reading and computing… {100 * share:.0f} %")
         )
 
-    result = page.cached("energy", (sheet, file, options), compute)
+    whole = page.cached("energy", (sheet, file, options), compute)
+    result = page.cached("days", (whole, hour), lambda: whole.with_day_start(hour))
     page.findings(result.findings)
     return result, editor
 

@@ -25,7 +25,7 @@ def duty_form(page: Page, editor: StationEditor, *, prices: bool = False) -> des
     present = result.mass_flow if result and result.mass_flow is not None and math.isfinite(result.mass_flow) else 0
     editor.field(f"{path}.meter.device", otherwise="orifice-corner")
     editor.field("duty.max_flow", slider=True, otherwise=units.unit("t/h").spell(present) if present else "")
-    editor.field("duty.max_loss", slider=(0, 100e3))
+    editor.field("duty.max_loss", slider=(0, 100e3), otherwise="no limit")
     if prices:
         editor.field("duty.heat_price", slider=(0, 100))
         editor.field("duty.electricity_price", slider=(0, 1))

@@ -157,9 +157,12 @@ class StationEditor:
         self._page.picker(label, options, typed, lambda value: self.edit({path: value or None}), path)
 
     def _quantity(self, path: str, label: str, kind: str, default: str, slider: bool | tuple[float, float]) -> None:
+        usual_number, usual_unit = units.split(default)
+        usual_unit = usual_unit if usual_number and usual_unit else units.KINDS[kind][0]
+
         def parts() -> tuple[str, str]:
             number, rest = units.split(self.file.get(path, ""))
-            last_used = self._page.memory.get(f"unit:{path}") or units.split(default)[1] or units.KINDS[kind][0]
+            last_used = self._page.memory.get(f"unit:{path}") or usual_unit
             return (number, rest) if number else (rest, last_used)  # text that is no number stays in the box
 
         def type_in(text: Any) -> None:
@@ -176,9 +179,7 @@ class StationEditor:
 
         number, unit = parts()
         options = {name: units.pretty(name) or "no unit" for name in (*units.KINDS[kind], unit)}
-        hint = (
-            f"{units.split(default)[0] if units.split(default)[1] == unit else default} (if blank)" if default else ""
-        )
+        hint = f"{(usual_unit == unit and usual_number) or default} (if blank)" if default else ""
         spec = self._page._control(
             "entry", label, path, value=number, unit=unit, units=list(options.items()), placeholder=hint
         )
@@ -199,7 +200,9 @@ class StationEditor:
         low, high = (unit.from_si(end) for end in span)
         step = float(units.significant((high - low) / 200, 1, "down"))
         spec["range"] = [float(units.significant(-(-low // step) * step, 9)), float(units.significant(high, 9)), step]
-        spec["position"] = None if value is None else unit.from_si(value)
+        # A blank figure is zero, unless its default is in words, as "no limit" is.
+        blank = None if self.file.get(spec["key"]) else high if default else low
+        spec["position"] = blank if value is None else unit.from_si(value)
 
     @property
     def _atmosphere(self) -> float:

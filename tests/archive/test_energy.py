@@ -68,6 +68,7 @@ def test_totals_by_hour_contract_day_and_month():
     assert list(result.totals("hour")["energy"]) == pytest.approx(list(EACH))
     assert list(result.totals("day")["energy"]) == pytest.approx([EACH[:14].sum(), EACH[14:].sum()])
     assert str(result.totals("day").index[0]) == "2024-01-12 08:00:00"
+    assert list(result.with_day_start(0).totals("day")["energy"]) == pytest.approx([EACH[:6].sum(), EACH[6:].sum()])
     start, *amounts = archive.totals_table(result, "month").rows[0][:4]
     assert (start, amounts) == (
         "2024-01-01 08:00",

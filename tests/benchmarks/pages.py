@@ -21,7 +21,7 @@ slider.observe(lambda change: figure.data[0].update(y=np.sin(change.new * x)), "
 ipywidgets.VBox([slider, figure])
 """
 # The control that drives a dashboard's first tab, where that is not its first slider.
-CONTROLS = {"06": "duty.max_flow", "09": "Verdict"}
+CONTROLS = {"09": "Verdict"}
 # Moves a control a notch at a time, and times each from the event to the frame painted after the redraw.
 REDRAWS = """async (row) => {
   const root = row.closest(".hl-dashboard"), slider = row.querySelector("[type=range]:not([hidden])"), times = [];
@@ -71,10 +71,11 @@ def main(wanted):
                 cold.append(took)
                 visitor.settle().leave()
                 time.sleep(3)
-                visitor, took = visit(browser, theirs, "stock.ipynb")
-                stock.append(took)
-                visitor.leave()
-                for name in names:
+                for turn, name in enumerate(names):
+                    if turn % 4 == 0:  # between ours, so that a busy spell slows both alike
+                        visitor, took = visit(browser, theirs, "stock.ipynb")
+                        stock.append(took)
+                        visitor.leave()
                     visitor, took = visit(browser, ours, name)
                     first.setdefault(name, []).append(took)
                     live.setdefault(name, []).append(visitor.settle().page.evaluate("window.live") / 1e3)
