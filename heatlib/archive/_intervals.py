@@ -18,7 +18,7 @@ from heatlib.archive._options import Options
 from heatlib.archive._points import evaluate_points, picked
 from heatlib.archive._reasons import CODES, LAST_COUNTED
 from heatlib.archive._sheet import Progress
-from heatlib.findings import InputError, error
+from heatlib.findings import InputError, error, quoted
 
 
 @dataclass(frozen=True)
@@ -200,7 +200,12 @@ def _drop_dropouts(log: Log, binding: Binding) -> None:
         *binding.temperatures.values(),
         *binding.pressures.values(),
     ]
-    bad = np.logical_or.reduce([np.isnan(log.readings[column]) for column in needed])
+    blanks = [np.isnan(log.readings[column]) for column in needed]
+    for column, blank in zip(needed, blanks, strict=True):
+        if blank.size and blank.all():
+            problem = f"The column {quoted(column.heading)} holds no numbers"
+            raise InputError(error("empty-column", problem, f"columns.{column.role}", "name another column, or none"))
+    bad = np.logical_or.reduce(blanks)
     # A logger that loses its sensors writes zeros, and no working pipe is at exactly 0 °C.
     for column in binding.temperatures.values():
         if column.quantity == "temperature":

@@ -123,11 +123,11 @@ def check_points(calculation: Calculation, source: Any, tolerance: float | None 
         ),
         ("no reference", "readings have inputs that are missing or outside a limit of use", "check those lines"),
     ):
-        if count := sum(row[-1] == verdict for row in rows):
+        if lines := [row[0] for row in rows if row[-1] == verdict]:
             findings.append(
                 error(
                     "computer-fails" if verdict == "fail" else "bad-point",
-                    f"{count} of {len(rows)} {problem}",
+                    f"{len(lines)} of {len(rows)} {problem}, the first on line {min(lines)}",
                     mend=mend,
                 )
             )

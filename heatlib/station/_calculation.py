@@ -130,7 +130,10 @@ def calculate(source: StationFile | str | os.PathLike[str]) -> Calculation:
     11.4142
     """
     file = source if isinstance(source, StationFile) else load(source)
-    station = validate(file.data)
+    try:
+        station = validate(file.data)
+    except InputError as refusal:
+        raise InputError(*refusal.findings, *file.findings) from None  # a guessed encoding may be the cause
     rules = Rules(station.rules)
     system = build_system(station, rules)
     result = energy.evaluate(system)

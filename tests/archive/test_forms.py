@@ -209,6 +209,7 @@ REFUSALS = [
     ),
     ("missing-meter", text(), {"columns": {"supply_dp": "volume [m3]:kPa"}}),
     ("no-usable-rows", text([[t, v, a + 300, b] for t, v, a, b in ROWS]), {}),
+    ("empty-column", text([[t, v, a, ""] for t, v, a, _ in ROWS]), {}),
     ("unknown-role", text(), {"columns": {"volum": "volume [m3]"}}),
     ("unknown-column", text(), {"columns": {"volume": "V:m3"}}),
     ("unknown-choice", text(), {"timezone": "Europe/Kyv"}),

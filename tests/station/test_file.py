@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from heatlib import station
-from heatlib.findings import has_error
+from heatlib.findings import InputError, has_error
 from tests.support import printed, refusal
 
 
@@ -58,6 +58,12 @@ def test_a_pipe_may_have_any_name():
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "cp1251"])
 def test_a_file_saved_by_notepad_reads_the_same(thesis, encoding):
     assert station.loads(thesis.text.replace("\n", "\r\n").encode(encoding)).data == thesis.data
+
+
+def test_a_wrongly_guessed_encoding_is_named_beside_the_errors_that_it_causes(thesis):
+    with pytest.raises(InputError) as refused:
+        station.calculate(station.loads(thesis.text.encode("gbk", "replace")))
+    assert refused.value.findings[-1].code == "encoding-assumed"
 
 
 def test_a_western_code_page_is_told_from_a_cyrillic_one():
