@@ -57,6 +57,17 @@ def test_two_pages_keep_their_own_answers_and_units_follow_the_visitor(visitor, 
     other.leave()
 
 
+def test_a_token_keeps_out_those_without_it_and_is_given_once(browser):
+    with driver.heatlib("serve", "--token", "class-7") as (address, _):
+        visitor = driver.Visitor(browser, address)
+        for query in ("", "?token=guess"):
+            visitor.page.goto(f"{address}/voila/render/02-station.ipynb{query}")
+            assert not visitor.page.locator(".hl-nav").count()
+        visitor.page.goto(f"{address}/?token=class-7")
+        visitor.follow("Station").choose("scheme", "single-pipe")
+        assert visitor.follow("Uncertainty").number("Heat flow") == pytest.approx(162.188 / 3.6 * 0.546767, abs=0.005)
+
+
 def test_a_narrow_window_and_the_keyboard(visitor):
     visitor.page.set_viewport_size({"width": 800, "height": 800})
     slider = visitor.open("05-error-limits.ipynb").control("Return temperature, °C").get_by_role("slider")
