@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 from heatlib.archive._headings import QUANTITIES, WORDS, kind_of, meaning, plain, says
 from heatlib.archive._numbers import NUMBER
@@ -98,7 +99,15 @@ def recognise(
             findings.append(fault)
             if fault.severity == "remark":
                 chosen.remove(column)
-    return chosen, findings
+    return chosen, [*findings, *_double_uses(chosen)]
+
+
+def _double_uses(columns: list[Column]) -> Iterator[Finding]:
+    """Two pipes may share a reading, but a time or a meter's name is nothing else."""
+    for one, other in combinations(columns, 2):
+        if one.heading == other.heading and {one.quantity, other.quantity} & set(_PLAIN_ROLES):
+            problem = f"The column {quoted(one.heading)} cannot be both {one.role} and {other.role}"
+            yield error("column-used-twice", problem, f"columns.{other.role}", "name another column for one of them")
 
 
 def _role(pipe: str, quantity: str) -> str:

@@ -1,5 +1,6 @@
 """What a column's heading says: its quantity, its pipe and its unit."""
 
+import contextlib
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
@@ -46,11 +47,11 @@ def says(words: str, pattern: str) -> bool:
 
 def kind_of(unit_text: str, quantity: str) -> str | None:
     """Return the kind of unit that `unit_text` is, among those that `quantity` can have."""
-    try:
-        found = units.unit(unit_text)
-    except units.UnitError:
-        return None
-    return next((kind for kind in QUANTITIES[quantity] if units.measures(found, kind)), None)
+    for kind in QUANTITIES[quantity]:
+        with contextlib.suppress(units.UnitError):
+            units.unit(unit_text, kind)
+            return kind
+    return None
 
 
 def meaning(heading: str, unit_cell: str, pipes: Mapping[str, str]) -> Meaning:

@@ -210,6 +210,8 @@ REFUSALS = [
     ("missing-meter", text(), {"columns": {"supply_dp": "volume [m3]:kPa"}}),
     ("no-usable-rows", text([[t, v, a + 300, b] for t, v, a, b in ROWS]), {}),
     ("empty-column", text([[t, v, a, ""] for t, v, a, _ in ROWS]), {}),
+    ("column-used-twice", text(), {"columns": {"time": "volume [m3]", "volume": "volume [m3]"}}),
+    ("wrong-unit", text(), {"columns": {"supply_dp": "volume [m3]:bar abs"}}),
     ("unknown-role", text(), {"columns": {"volum": "volume [m3]"}}),
     ("unknown-column", text(), {"columns": {"volume": "V:m3"}}),
     ("unknown-choice", text(), {"timezone": "Europe/Kyv"}),
