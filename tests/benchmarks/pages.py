@@ -13,6 +13,7 @@ from heatlib.workbook._course import lessons
 from tests.benchmarks._timing import show
 from tests.browser import driver
 
+ROUNDS = 5
 STOCK = """
 import ipywidgets, numpy as np, plotly.graph_objects as go
 x = np.linspace(0, 10, 500)
@@ -64,7 +65,7 @@ def main(wanted):
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(STOCK)], metadata=kernel)
         nbformat.write(notebook, Path(folder, "stock.ipynb"))
         browser, voila = driver.launch(playwright), (sys.executable, "-m", "voila", folder, "--Voila.ip=127.0.0.1")
-        for _ in range(3):
+        for _ in range(ROUNDS):
             with driver.heatlib() as (ours, _), driver.running(*voila) as (theirs, _):
                 # A server's very first page finds no spare kernel, like one opened in the same moment as another.
                 visitor, took = visit(browser, ours, names[-1])
