@@ -3,11 +3,13 @@
 import copy
 import html
 import os
+import pickle
 import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +52,7 @@ class StationFile:
             return self._original
         import tomlkit  # only edits need it
 
-        document = tomlkit.parse(self._original)
+        document = pickle.loads(_parsed(self._original))
         try:
             _bring_up_to(self.data, document)
             if tomllib.loads(text := tomlkit.dumps(document)) == self.data:
@@ -105,6 +107,14 @@ def loads(content: str | bytes) -> StationFile:
     return StationFile(data, text, (guessed,) if encoding.startswith("cp") else ())
 
 
+@lru_cache(maxsize=4)
+def _parsed(text: str) -> bytes:
+    """A slider edits one file many times, and unpickling our own parse is far quicker than parsing or copying."""
+    import tomlkit
+
+    return pickle.dumps(tomlkit.parse(text))
+
+
 def _depth(data: Any) -> int:
     level, depth = [data], 0
     while level := [
@@ -153,15 +163,21 @@ def _assign(node: Any, keys: list[Any], value: Any) -> None:
         node[key] = value
 
 
-def _bring_up_to(data: Any, item: Any) -> None:
-    """Change a tomlkit table or list of tables in place, touching only what differs from `data`."""
-    if isinstance(item, dict):
-        for key in [key for key in item if key not in data]:
-            del item[key]
+def _bring_up_to(data: Any, document: Any, path: tuple[Any, ...] = ()) -> None:
+    """Change the table or list at `path` of a tomlkit document in place, touching only what differs from `data`."""
+
+    def item() -> Any:
+        # A table that the file gives in several parts is a view, which one deletion leaves stale.
+        return reduce(getitem, path, document)
+
+    if isinstance(data, dict):
+        for key in [key for key in item() if key not in data]:
+            del item()[key]
+    node = item()
     for key, value in data.items() if isinstance(data, dict) else enumerate(data):
-        old = item[key] if _holds(item, key) else None
+        old = node[key] if _holds(node, key) else None
         tables = isinstance(old, dict) and isinstance(value, dict)
         if tables or (isinstance(old, list) and isinstance(value, list) and len(old) == len(value)):
-            _bring_up_to(value, old)
+            _bring_up_to(value, document, (*path, key))
         elif old != value:
-            item[key] = value
+            item()[key] = value

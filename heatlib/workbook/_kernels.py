@@ -7,7 +7,11 @@ from typing import Any
 
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
-_WARM_UP = "import heatlib.archive, heatlib.report, heatlib.workbook._widget; heatlib.station.calculate('thesis')"
+_WARM_UP = """
+import gc, heatlib.archive, heatlib.report, heatlib.workbook._widget
+heatlib.station.calculate("thesis")
+gc.freeze()  # so that no redraw waits for the collector to walk the libraries
+"""
 # Seconds for which the page that is loading keeps the cores to itself.
 _PAUSE = 2
 _PATIENCE = 30

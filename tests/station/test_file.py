@@ -60,6 +60,13 @@ def test_a_file_saved_by_notepad_reads_the_same(thesis, encoding):
     assert station.loads(thesis.text.replace("\n", "\r\n").encode(encoding)).data == thesis.data
 
 
+def test_several_keys_go_at_once_from_a_pipe_that_the_file_gives_in_parts():
+    file = station.example("steam-line")
+    emptied = file.edited({f"pipes.steam.{key}": None for key in file.get("pipes.steam") if key != "run"})
+    assert station.loads(emptied.text).data == emptied.data
+    assert emptied.text.splitlines()[0] == file.text.splitlines()[0]
+
+
 def test_a_wrongly_guessed_encoding_is_named_beside_the_errors_that_it_causes(thesis):
     with pytest.raises(InputError) as refused:
         station.calculate(station.loads(thesis.text.encode("gbk", "replace")))
