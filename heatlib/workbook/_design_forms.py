@@ -20,7 +20,7 @@ _FITTING_KEYS = {
 def duty_form(page: Page, editor: StationEditor, *, prices: bool = False) -> design.Duty:
     """Offer a pipe and its duty, and return that duty. Ask for any other control before this."""
     pipe = editor.choose_pipe()
-    now = page.cached("present", editor.file.edited({"duty": None}), editor.peek)  # no duty changes the present flow
+    now = editor.peek(editor.file.edited({"duty": None}))  # no duty changes the present flow
     path, result = f"pipes.{pipe}", now.result.pipes.get(pipe) if now else None
     present = result.mass_flow if result and result.mass_flow is not None and math.isfinite(result.mass_flow) else 0
     editor.field(f"{path}.meter.device", otherwise="orifice-corner")

@@ -74,18 +74,21 @@ class StationEditor:
 
     def calculate(self, *, strict: bool = False) -> station.Calculation:
         """Compute the station and show its findings. With `strict`, having no heat flow stops the view."""
-        calculation = self._page.cached("calculation", self.file, lambda: station.calculate(self.file))
+        calculation = self._calculated(self.file)
         self._page.findings(calculation.findings)
         if strict and calculation.heat_flow != calculation.heat_flow:
             raise InputError(*calculation.findings)
         return calculation
 
-    def peek(self) -> station.Calculation | None:
-        """Return the calculation without showing anything, or None if the file does not describe a station."""
+    def peek(self, file: StationFile | None = None) -> station.Calculation | None:
+        """Compute the station, or another `file`, without showing anything; None if it describes no station."""
         try:
-            return self._page.cached("calculation", self.file, lambda: station.calculate(self.file))
+            return self._calculated(file or self.file)
         except InputError:
             return None
+
+    def _calculated(self, file: StationFile) -> station.Calculation:
+        return self._page.cached("calculation", file, lambda: station.calculate(file))
 
     def choose_pipe(self, *, with_meter: bool = False) -> str:
         """Ask which pipe the page is about; `with_meter` offers only those that have a Δp device, if any has."""

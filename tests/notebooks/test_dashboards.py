@@ -58,3 +58,11 @@ def test_every_control_at_its_extremes(name):
                 dashboard._handle([])
                 check(dashboard.set(key, value), (tab, key, value))
             seen.add(key)
+
+
+def test_the_present_flow_is_offered_again_once_a_bad_duty_is_mended():
+    """162.188 t/h: Byts 2020, figure 4.6."""
+    dashboard = Dashboard(executed("06-beta.ipynb")[0]["view"]).set("duty.max_loss", "x")
+    dashboard.set("pipes.supply.temperature", "120").set("pipes.supply.temperature", "130").set("duty.max_loss", "")
+    controls = {spec["key"]: spec for spec in dashboard._page._controls}
+    assert controls["duty.max_flow"]["placeholder"] == "162.188 (if blank)"
