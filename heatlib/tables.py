@@ -41,20 +41,20 @@ class Table:
 
     def __html__(self) -> Markup:
         cells = self._cells()
-        marks = [' class="number"' if numeric else "" for numeric in self._numeric_columns()]
         wordy = any(len(cell) > _SENTENCE for row in cells for cell in row)
+        aligned = [' class="number"' if numeric else "" for numeric in self._numeric_columns()]
+        headed = [f'{mark} data-heading="{escape(name)}"' for mark, name in zip(aligned, self.columns, strict=True)]
 
-        def line(tag: str, row: Sequence[Any]) -> str:
-            return "<tr>" + "".join(f"<{tag}{m}>{escape(c)}</{tag}>" for m, c in zip(marks, row, strict=True)) + "</tr>"
+        def line(tag: str, row: Sequence[Any], marks: list[str]) -> str:
+            parts = (f"<{tag}{mark}>{escape(cell)}</{tag}>" for mark, cell in zip(marks, row, strict=True))
+            return f"<tr>{''.join(parts)}</tr>"
 
-        head = (
-            f"<caption>{escape(self.title)}</caption>" * bool(self.title) + f"<thead>{line('th', self.columns)}</thead>"
-        )
-        if wordy:
-            marks = [f'{mark} data-heading="{escape(name)}"' for mark, name in zip(marks, self.columns, strict=True)]
-        body = "".join(line("td", row) for row in cells)
+        caption = f"<caption>{escape(self.title)}</caption>" if self.title else ""
+        head = line("th", self.columns, aligned)
+        body = "".join(line("td", row, headed if wordy else aligned) for row in cells)
+        kind = "hl-table hl-wordy" if wordy else "hl-table"
         return Markup(
-            f'<table class="hl-table{" hl-wordy" * wordy} tex2jax_ignore">{head}<tbody>{body}</tbody></table>'
+            f'<table class="{kind} tex2jax_ignore">{caption}<thead>{head}</thead><tbody>{body}</tbody></table>'
         )
 
     def _repr_html_(self) -> str:

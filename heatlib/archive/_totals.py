@@ -42,6 +42,7 @@ def budget_of(intervals: Intervals, calculation: station.Calculation, edges: Arr
     gross = sum(intervals.mass_flows.values())
     running, at_edges = _running(intervals, gross, edges)
     passed = np.diff(at_edges)
+    # The whole period's figure is the one reported; its parts are redrawn under a slider, and get fewer points.
     count = 1000 if passed.size == 1 else int(np.clip(_SAMPLES // passed.size, 2, 100))
     wanted = at_edges[:-1, None] + passed[:, None] * (np.arange(count) + 0.5) / count
     moving = np.flatnonzero(gross > 0) if np.any(gross > 0) else np.zeros(1, int)

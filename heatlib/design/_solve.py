@@ -64,7 +64,7 @@ def optimise(duty: Duty) -> Solution:
     # each place where one limit gives way to another, since a narrow window may lie there.
     brackets = [*_dips(beta, score), *_handovers(sweep)]
     while brackets := [(low, high) for low, high in brackets if high - low > MARGIN]:
-        # A round costs much the same for few points as for many, and 110 a bracket finish in two rounds.
+        # A round costs much the same for few points as for many, and 110 or more a bracket finish in two.
         points = min(max(600 // len(brackets), 24), 130)
         closer = curve(duty, np.concatenate([np.linspace(low, high, points)[1:-1] for low, high in brackets]))
         beta, first = np.unique(np.r_[beta, closer.beta], return_index=True)

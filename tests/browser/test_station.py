@@ -93,7 +93,7 @@ def test_the_spare_kernel_serves_one_page_with_that_page_s_own_station(browser):
 
 
 def _comes_true(condition):
-    deadline = time.monotonic() + driver.PATIENCE / 1000
+    deadline = time.monotonic() + 30
     while not condition() and time.monotonic() < deadline:
         time.sleep(0.2)
     return condition()
