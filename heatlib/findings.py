@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
-__all__ = ["Finding", "InputError", "error", "has_error", "remark"]
+__all__ = ["Finding", "InputError", "assumption", "error", "has_error", "remark"]
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,9 @@ class Finding:
 
     `field` is a dotted path in the station file. `value` and `limit` are in SI. `mend` says in words what
     to change, and `fix`, where there is one, is that change as an argument for `StationFile.edited`.
+
+    A remark's `kind` tells a warning, which the user should act on, from a default that was assumed and from a rule
+    that is unverified. `effect` says in words how much it can change the result.
     """
 
     severity: Literal["error", "remark"]
@@ -26,6 +29,8 @@ class Finding:
     limit: float | None = None
     source: str = ""
     fix: Mapping[str, Any] | None = None
+    kind: Literal["warning", "assumption", "unverified"] = "warning"
+    effect: str = ""
 
     @property
     def advice(self) -> str:
@@ -67,6 +72,11 @@ def error(code: str, problem: str, field: str = "", mend: str = "", **details: A
 def remark(code: str, problem: str, field: str = "", mend: str = "", **details: Any) -> Finding:
     """Return a finding that lets a result stand."""
     return Finding("remark", code, problem, field, mend, **details)
+
+
+def assumption(code: str, problem: str, field: str = "", mend: str = "", **details: Any) -> Finding:
+    """Return a remark that a safe default was used. It is listed quietly, apart from the warnings."""
+    return Finding("remark", code, problem, field, mend, kind="assumption", **details)
 
 
 def has_error(findings: Iterable[Finding]) -> bool:

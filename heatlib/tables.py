@@ -63,6 +63,13 @@ class Table:
     def __repr__(self) -> str:
         return str(self)
 
+    def to_frame(self) -> Any:
+        """Return the rows as a pandas DataFrame."""
+        import pandas
+
+        plain = [[cell.striptags() if isinstance(cell, Markup) else cell for cell in row] for row in self.rows]
+        return pandas.DataFrame(plain, columns=list(self.columns))
+
     def to_csv(self) -> bytes:
         """Return CSV that a spreadsheet opens with its letters intact and no cell taken for a formula."""
         text = io.StringIO()

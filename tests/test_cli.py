@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from heatlib import cli, station
-from heatlib.workbook._lab import copy_workbook
+from heatlib.workbook._server._lab import copy_workbook
 from tests.archive import logs
 from tests.support import printed, run_json
 

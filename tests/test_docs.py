@@ -13,7 +13,7 @@ from heatlib import devices, fits, installation, rules, schemes, station
 from heatlib.cli import main
 from heatlib.findings import has_error
 from heatlib.station._fields import Section
-from heatlib.workbook._lab import copy_workbook
+from heatlib.workbook._server._lab import copy_workbook
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}

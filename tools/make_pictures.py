@@ -4,7 +4,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from heatlib.workbook._course import lessons
+from heatlib.course import lessons
 from tests.browser import driver
 
 ROOT = Path(__file__).parents[1]

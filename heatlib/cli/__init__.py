@@ -1,12 +1,13 @@
 """The `heatlib` command. Exit status: 0 with no error finding, 1 with one, 2 for a wrong call."""
 
 import argparse
+import importlib
 import io
+import pkgutil
 import sys
 from collections.abc import Sequence
 
 from heatlib import __version__
-from heatlib.cli import _calc, _design, _energy, _report, _reproduce, _workbook
 from heatlib.cli._output import Outcome, emit
 from heatlib.findings import InputError
 
@@ -18,10 +19,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("-h", "--help", "--version")):
         arguments.insert(0, "serve")
-    options = _parser().parse_args(arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page has no ρ or Δ
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+    options = _parser().parse_args(arguments)
     try:
         outcome = options.run(options)
     except InputError as refusal:
@@ -37,6 +38,7 @@ def _parser() -> argparse.ArgumentParser:
     # `keys` are the JSON keys that a command gives, as null, even when it refuses its input.
     parser.set_defaults(json=False, keys=())
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for module in (_workbook, _calc, _design, _report, _energy, _reproduce):
-        module.register(commands)
+    for found in pkgutil.iter_modules(__path__):
+        if register := getattr(importlib.import_module(f"{__name__}.{found.name}"), "register", None):
+            register(commands)
     return parser

@@ -35,14 +35,14 @@ def _port(text: str) -> int:
 
 
 def _serve(options: argparse.Namespace) -> Outcome:
-    from heatlib.workbook import _server
+    from heatlib.workbook._server import _app
 
-    _server.serve(options.notebooks, options.ip, options.port, options.token, browser=not options.no_browser)
+    _app.serve(options.notebooks, options.ip, options.port, options.token, browser=not options.no_browser)
     return Outcome({}, [], [])
 
 
 def _lab(options: argparse.Namespace) -> Outcome:
-    from heatlib.workbook import _lab
+    from heatlib.workbook._server import _lab
 
     _lab.open_lab(options.directory, options.port, browser=not options.no_browser)
     return Outcome({}, [], [])

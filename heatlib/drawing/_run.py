@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from heatlib.drawing._canvas import BLUE, FAINT, GREEN, INK, METAL, ORANGE, SKY, VERMILION, Drawing
+from heatlib._palette import BLUE, FAINT, GREEN, INK, METAL, ORANGE, SKY, VERMILION
+from heatlib.drawing._canvas import Drawing
 from heatlib.installation import CONDITIONERS, Layout, Length
 
 _WIDTH, _AXIS, _SYMBOL, _ROW = 760, 64, 26, 38

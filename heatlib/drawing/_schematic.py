@@ -3,7 +3,8 @@
 import math
 
 from heatlib import schemes, units
-from heatlib.drawing._canvas import BLUE, FAINT, GREEN, ORANGE, PURPLE, SKY, VERMILION, Drawing, shortened
+from heatlib._palette import BLUE, FAINT, GREEN, ORANGE, PURPLE, SKY, VERMILION
+from heatlib.drawing._canvas import Drawing, shortened
 from heatlib.station import Calculation
 
 _COLOURS = {

@@ -1,6 +1,7 @@
 """A dimensioned section of a device and its taps, to scale."""
 
-from heatlib.drawing._canvas import BLUE, FAINT, METAL, SKY, Drawing, Point
+from heatlib._palette import BLUE, FAINT, METAL, SKY
+from heatlib.drawing._canvas import Drawing, Point
 from heatlib.installation import Plate
 from heatlib.installation._site import millimetres
 from heatlib.station import Calculation

@@ -5,7 +5,7 @@ import time
 from iapws import IAPWS97
 from playwright.sync_api import sync_playwright
 
-from heatlib.workbook._course import lessons
+from heatlib.course import lessons
 from tests.benchmarks._timing import show
 from tests.browser import driver
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import nbformat
 from playwright.sync_api import sync_playwright
 
-from heatlib.workbook._course import lessons
+from heatlib.course import lessons
 from tests.benchmarks._timing import show
 from tests.browser import driver
 

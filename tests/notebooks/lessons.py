@@ -6,7 +6,7 @@ import json
 from functools import cache
 
 from heatlib._resources import NOTEBOOKS
-from heatlib.workbook._course import lessons
+from heatlib.course import lessons
 
 NAMES = [lesson.notebook for lesson in lessons()]
 

@@ -6,7 +6,7 @@ import papermill
 import pytest
 
 from heatlib._resources import NOTEBOOKS
-from heatlib.workbook._jupyter import use_own_template_and_kernel
+from heatlib.workbook._server._jupyter import use_own_template_and_kernel
 from tests.notebooks.lessons import NAMES
 
 

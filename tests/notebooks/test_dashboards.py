@@ -6,7 +6,7 @@ import pytest
 
 from heatlib import station
 from heatlib.workbook import Dashboard
-from heatlib.workbook._frame import all_controls
+from heatlib.workbook._kit._frame import all_controls
 from tests.notebooks.lessons import NAMES, executed
 
 

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from heatlib._resources import NOTEBOOKS
-from heatlib.workbook._course import lessons
+from heatlib.course import lessons
 from tests.notebooks.lessons import NAMES, cells, executed, prose
 
 

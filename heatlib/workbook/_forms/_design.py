@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from heatlib import design, installation, station, units
-from heatlib.workbook._editor import StationEditor
-from heatlib.workbook._page import Page
+from heatlib.workbook._forms._editor import StationEditor
+from heatlib.workbook._kit._page import Page
 
 _FITTING_KEYS = {
     "bend": ("plane",),

@@ -6,8 +6,8 @@ from typing import Any
 import anywidget
 import traitlets
 
-from heatlib.workbook._jupyter import STATIC, plotly_script
-from heatlib.workbook._page import Download
+from heatlib.workbook._kit._assets import STATIC, plotly_script
+from heatlib.workbook._kit._page import Download
 
 Respond = Callable[[str, list[tuple[str, Any]]], tuple[str, list[Download]]]
 # More than any upload control accepts; a page that sends more is not ours.

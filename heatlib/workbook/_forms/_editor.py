@@ -15,7 +15,7 @@ from heatlib.findings import InputError, error, remark
 from heatlib.station import StationFile, _fields
 from heatlib.station._file import SIZE_LIMIT, _keys
 from heatlib.station._instrument_schema import ByInstrument
-from heatlib.workbook._page import Page, Spec
+from heatlib.workbook._kit._page import Page, Spec
 
 _EXAMPLE_TITLES = dict(
     zip(

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heatlib.drawing._canvas import BLUE, FAINT, GREEN, INK, ORANGE, PURPLE, SKY, VERMILION
+from heatlib._palette import BLUE, FAINT, GREEN, INK, ORANGE, PURPLE, SKY, VERMILION
 from heatlib.tables import Table
 from heatlib.units import significant
 
@@ -245,9 +245,9 @@ class Chart:
         return figure
 
     def _ipython_display_(self) -> None:
-        from heatlib.workbook import Dashboard  # the one place that a chart needs its host
+        from importlib import import_module
 
-        Dashboard(lambda page: page.chart(self))._ipython_display_()
+        import_module("heatlib.workbook").Dashboard(lambda page: page.chart(self))._ipython_display_()
 
     def _placed(self, axis: str, value: Any) -> Any:
         # Unlike everything else in plotly, an annotation on a log axis takes the logarithm.

@@ -1,17 +1,9 @@
 """Where Jupyter finds the workbook's own files."""
 
-import importlib.util
 import os
 from pathlib import Path
 
 STATIC = Path(__file__).parent / "static"
-
-
-def plotly_script() -> Path:
-    """Return the plotly.js that the plotly package ships, without the cost of importing that package."""
-    spec = importlib.util.find_spec("plotly")
-    assert spec and spec.origin
-    return Path(spec.origin).parent / "package_data" / "plotly.min.js"
 
 
 def use_own_template_and_kernel() -> None:

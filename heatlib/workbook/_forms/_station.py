@@ -3,9 +3,9 @@
 from functools import partial
 
 from heatlib import schemes
-from heatlib.workbook._editor import StationEditor
-from heatlib.workbook._instrument_forms import pipe_instruments_form, shared_instruments_form
-from heatlib.workbook._page import Page
+from heatlib.workbook._forms._editor import StationEditor
+from heatlib.workbook._forms._instruments import pipe_instruments_form, shared_instruments_form
+from heatlib.workbook._kit._page import Page
 
 _FLOW_SOURCES = {
     "meter": "Δp device",

@@ -1,7 +1,7 @@
 """Forms for instruments. Additional errors, chains and correlations are kept, and edited in the file."""
 
-from heatlib.workbook._editor import StationEditor
-from heatlib.workbook._page import Page
+from heatlib.workbook._forms._editor import StationEditor
+from heatlib.workbook._kit._page import Page
 
 
 def pipe_instruments_form(page: Page, editor: StationEditor, pipe: str) -> None:

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 from markupsafe import Markup, escape
 
 from heatlib import _text, units
+from heatlib.charts import Chart
 from heatlib.findings import Finding, InputError, error
 from heatlib.tables import Table
-from heatlib.workbook import _html
-from heatlib.workbook._chart import Chart
+from heatlib.workbook._kit import _html
 
 Kept = TypeVar("Kept")
 Spec = dict[str, Any]

@@ -7,11 +7,11 @@ from functools import cache
 
 from markupsafe import Markup
 
+from heatlib.charts import Chart
 from heatlib.findings import InputError
-from heatlib.workbook import _frame, _html
-from heatlib.workbook._chart import Chart
-from heatlib.workbook._jupyter import STATIC, plotly_script
-from heatlib.workbook._page import Page, Session, Spec
+from heatlib.workbook._kit import _frame, _html
+from heatlib.workbook._kit._assets import STATIC, plotly_script
+from heatlib.workbook._kit._page import Page, Session, Spec
 
 
 def is_served() -> bool:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from heatlib import station
 from heatlib.findings import InputError, has_error
-from heatlib.workbook._editor import StationEditor
-from heatlib.workbook._page import Page
+from heatlib.workbook._forms._editor import StationEditor
+from heatlib.workbook._kit._page import Page
 
 if TYPE_CHECKING:
     from heatlib import archive

@@ -13,10 +13,12 @@ from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
 
 from heatlib._resources import NOTEBOOKS
+from heatlib.course import lessons
 from heatlib.findings import InputError, error
-from heatlib.workbook._course import lessons
-from heatlib.workbook._jupyter import STATIC, plotly_script, use_own_template_and_kernel
-from heatlib.workbook._kernels import SpareKernelManager
+from heatlib.workbook._kit._assets import STATIC as KIT_STATIC
+from heatlib.workbook._kit._assets import plotly_script
+from heatlib.workbook._server._jupyter import STATIC, use_own_template_and_kernel
+from heatlib.workbook._server._kernels import SpareKernelManager
 
 
 class _Page(TornadoVoilaHandler):
@@ -34,7 +36,8 @@ class _Workbook(Voila):
         return [
             ("/", RedirectHandler, {"url": "/voila/render/index.ipynb", "permanent": False}),
             (r"/heatlib/(plotly\.min\.js)", StaticFileHandler, {"path": str(plotly_script().parent)}),
-            (r"/heatlib/(.*)", StaticFileHandler, {"path": str(STATIC)}),
+            (r"/heatlib/(page\..*)", StaticFileHandler, {"path": str(STATIC)}),
+            (r"/heatlib/(.*)", StaticFileHandler, {"path": str(KIT_STATIC)}),
             *voila,
         ]
 

@@ -8,8 +8,8 @@ from markupsafe import Markup
 
 from heatlib import units
 from heatlib.findings import Finding, InputError, error
-from heatlib.workbook import _html
-from heatlib.workbook._page import Page, Session, Spec
+from heatlib.workbook._kit import _html
+from heatlib.workbook._kit._page import Page, Session, Spec
 
 View = Callable[[Page], object]
 _log = logging.getLogger("heatlib")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from heatlib._resources import DATA, NOTEBOOKS
 from heatlib.findings import InputError, error
-from heatlib.workbook._jupyter import use_own_template_and_kernel
+from heatlib.workbook._server._jupyter import use_own_template_and_kernel
 
 
 def copy_workbook(directory: Path) -> None:

@@ -8,8 +8,8 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from heatlib.findings import Finding
-from heatlib.workbook import _batch, _frame
-from heatlib.workbook._page import Download, Session
+from heatlib.workbook._kit import _batch, _frame
+from heatlib.workbook._kit._page import Download, Session
 
 
 class Dashboard:
@@ -90,7 +90,7 @@ class Dashboard:
             return
         from IPython.display import display
 
-        from heatlib.workbook._widget import DashboardWidget
+        from heatlib.workbook._kit._widget import DashboardWidget
 
         def respond(request: str, events: list[tuple[str, Any]]) -> tuple[str, list[Download]]:
             downloads = self._handle(events)

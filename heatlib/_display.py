@@ -1,0 +1,96 @@
+"""How a result shows itself in a notebook: a compact table with units, a short repr, a DataFrame and a figure."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from markupsafe import Markup, escape
+
+from heatlib.charts import Chart
+from heatlib.findings import Finding
+from heatlib.tables import Table
+
+_MOST_ROWS = 20
+
+
+class Shown:
+    """A result. A subclass gives `_headline` and `_summary`, and `to_frame` if that is more than its summary."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "__repr__" not in vars(cls):  # @dataclass would write its own over an inherited one
+            cls.__repr__ = Shown.__repr__  # type: ignore[method-assign,assignment]
+
+    def _headline(self) -> str:
+        """The answer in one line, with its unit."""
+        raise NotImplementedError
+
+    def _summary(self) -> Table:
+        """The main figures, with their units."""
+        raise NotImplementedError
+
+    def to_frame(self) -> Any:
+        """Return the result as a pandas DataFrame."""
+        return self._summary().to_frame()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        findings = getattr(self, "findings", ())
+        return str(escape(_shortened(self._summary())) + _listed(findings if isinstance(findings, Sequence) else ()))
+
+
+class Pictured(Shown):
+    """A result with a natural picture. A subclass also gives `chart`."""
+
+    def chart(self) -> Chart:
+        """Return the result's picture, for a lesson or a dashboard."""
+        raise NotImplementedError
+
+    def figure(self) -> Any:
+        """Return the result's picture as a `plotly.graph_objects.Figure`."""
+        return self.chart().to_plotly()
+
+
+class Findings(list[Finding]):
+    """A list of findings that shows as a table."""
+
+    def _summary(self) -> Table:
+        rows = [[_standing(found), found.field, found.advice, found.effect] for found in self]
+        return Table(["Kind", "Input", "Finding", "Effect"], rows)
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame with a row for each finding."""
+        keys = ["severity", "kind", "code", "field", "message", "effect"]
+        return Table(keys, [[getattr(found, key) for key in keys] for found in self]).to_frame()
+
+    def __repr__(self) -> str:
+        return f"<Findings: {', '.join(dict.fromkeys(found.code for found in self)) or 'none'}>"
+
+    def _repr_html_(self) -> str:
+        return str(escape(self._summary())) if self else "<p>No findings.</p>"
+
+
+def _standing(found: Finding) -> str:
+    words = {"warning": "Warning", "assumption": "Assumed", "unverified": "Unverified"}
+    return "Error" if found.severity == "error" else words[found.kind]
+
+
+def _shortened(table: Table) -> Table:
+    if len(table.rows) <= _MOST_ROWS:
+        return table
+    title = f"{table.title} (the first {_MOST_ROWS} of {len(table.rows)} rows)".strip()
+    return replace(table, rows=table.rows[:_MOST_ROWS], title=title)
+
+
+def _listed(findings: Iterable[Finding]) -> Markup:
+    """Errors and warnings in full; assumptions and unverified rules folded into one line."""
+    line = Markup('<p class="tex2jax_ignore"><b>{}.</b> {} {}</p>')
+    loud: list[Markup] = []
+    quiet: list[Markup] = []
+    for found in findings:
+        group = loud if found.severity == "error" or found.kind == "warning" else quiet
+        group.append(line.format(_standing(found), found.advice, found.effect))
+    folded = Markup("<details><summary>Assumptions and unverified rules ({})</summary>{}</details>")
+    return Markup("").join([*loud, folded.format(len(quiet), Markup("").join(quiet)) if quiet else ""])

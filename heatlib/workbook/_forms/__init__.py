@@ -1,0 +1,1 @@
+"""Forms for a station, a duty and an archive, made with the kit."""

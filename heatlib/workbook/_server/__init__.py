@@ -1,0 +1,1 @@
+"""Serving the notebooks: Voila, JupyterLab and the static site."""

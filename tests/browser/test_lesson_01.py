@@ -1,0 +1,10 @@
+"""Lesson 1 in Chromium: move a control, and read a number that is known from elsewhere."""
+
+import pytest
+from iapws import IAPWS97
+
+
+def test_how_meters_work(visitor):
+    visitor.open("01-how-meters-work.ipynb").slide("Supply temperature, °C", 150)
+    assert visitor.number("h1 − h2") == pytest.approx(IAPWS97(P=0.8, T=423.15).h - IAPWS97(P=0.8, T=343.15).h, abs=0.05)
+    assert visitor.slide("Supply temperature, °C", 200).metric("Supply") == "steam"
