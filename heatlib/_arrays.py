@@ -11,11 +11,40 @@ Array: TypeAlias = NDArray[np.float64]
 Values: TypeAlias = Any
 
 CHUNK = 16384
+_PLAIN = frozenset({float, int, np.float64, np.ndarray})
+_SI = {"[length]": "meter", "[mass]": "kilogram", "[time]": "second", "[temperature]": "kelvin"}
 
 
-def floats(values: ArrayLike) -> Values:
-    """Return `values` as a float array, or as a NumPy scalar if it has no dimensions."""
-    return np.asarray(values, dtype=float)[()]
+def floats(values: ArrayLike, unit: str | None = None) -> Values:
+    """Return `values` as a float array, or as a NumPy scalar if it has no dimensions.
+
+    A pint quantity is converted to SI, and must suit `unit` (as pint spells it) if that is given.
+    """
+    return np.asarray(values if type(values) in _PLAIN else _magnitudes(values, unit), dtype=float)[()]
+
+
+def _magnitudes(values: Any, unit: str | None) -> Any:
+    # NumPy would drop the unit and keep the number.
+    if isinstance(values, list | tuple):
+        return values if _PLAIN.issuperset(map(type, values)) else [_magnitudes(each, unit) for each in values]
+    if hasattr(type(values), "iloc"):
+        values = getattr(getattr(values, "array", None), "quantity", values)  # a column of pint-pandas
+    if hasattr(type(values), "m_as"):
+        si = " * ".join(f"{_SI.get(name, name)} ** {power}" for name, power in values.dimensionality.items())
+        try:
+            return values.m_as(si if unit is None else unit)
+        except (TypeError, AttributeError, ValueError):
+            wanted = "SI" if unit is None else unit or "a plain number"
+            raise ValueError(f"a quantity in {values.units} cannot be converted to {wanted}") from None
+    if isinstance(values, np.ndarray) and (hasattr(values, "unit") or hasattr(values, "units")):
+        raise ValueError("only pint's units are understood: give plain numbers in SI")
+    return values
+
+
+def index_of(*inputs: Any) -> Any:
+    """Return the index of the pandas Series among `inputs`, or None if there is none or they differ in it."""
+    indexes = [given.index for given in inputs if hasattr(type(given), "iloc") and given.ndim == 1]
+    return indexes[0] if indexes and all(index.equals(indexes[0]) for index in indexes) else None
 
 
 def where(condition: Values, if_true: Values, if_false: Values) -> Values:

@@ -10,7 +10,7 @@ from heatlib.charts import Chart
 from heatlib.findings import Finding
 from heatlib.tables import Table
 
-_MOST_ROWS = 20
+MOST_ROWS = 20
 
 
 class Shown:
@@ -19,7 +19,7 @@ class Shown:
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         if "__repr__" not in vars(cls):  # @dataclass would write its own over an inherited one
-            cls.__repr__ = Shown.__repr__  # type: ignore[method-assign,assignment]
+            cls.__repr__ = Shown.__repr__  # type: ignore[method-assign]
 
     def _headline(self) -> str:
         """The answer in one line, with its unit."""
@@ -78,10 +78,10 @@ def _standing(found: Finding) -> str:
 
 
 def _shortened(table: Table) -> Table:
-    if len(table.rows) <= _MOST_ROWS:
+    if len(table.rows) <= MOST_ROWS:
         return table
-    title = f"{table.title} (the first {_MOST_ROWS} of {len(table.rows)} rows)".strip()
-    return replace(table, rows=table.rows[:_MOST_ROWS], title=title)
+    title = f"{table.title} (the first {MOST_ROWS} of {len(table.rows)} rows)".strip()
+    return replace(table, rows=table.rows[:MOST_ROWS], title=title)
 
 
 def _listed(findings: Iterable[Finding]) -> Markup:

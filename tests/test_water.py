@@ -17,6 +17,9 @@ NAMES = (
     "density_by_pressure",
     "enthalpy_by_temperature",
     "enthalpy_by_pressure",
+    "entropy",
+    "speed_of_sound",
+    "internal_energy",
 )
 
 
@@ -24,7 +27,8 @@ def from_iapws(**state):
     s = IAPWS97(**state)
     by_pressure = s.v * (1 - s.T * s.alfav)
     kappa = s.w**2 * s.rho / (s.P * 1e6)
-    return s.rho, s.h * 1e3, s.cp * 1e3, s.mu, kappa, -s.rho * s.alfav, s.rho * s.xkappa / 1e6, s.cp * 1e3, by_pressure
+    slopes = -s.rho * s.alfav, s.rho * s.xkappa / 1e6, s.cp * 1e3, by_pressure
+    return s.rho, s.h * 1e3, s.cp * 1e3, s.mu, kappa, *slopes, s.s * 1e3, s.w, s.u * 1e3
 
 
 def assert_matches(state, expected):
@@ -50,7 +54,7 @@ def test_both_sides_of_every_boundary_match_iapws(side):
         np.linspace(17e6, 100e6, 8),
         np.geomspace(1e3, 49e6, 8),
     ]
-    T = np.r_[boiling, dense, [623.15] * 8, [1073.15] * 8] + side * 1e-5
+    T = np.r_[boiling + side * 1e-3, dense, [623.15] * 8, [1073.15] * 8] + side * 1e-5
     assert_matches(water.properties(p, T), [from_iapws(P=a / 1e6, T=b) for a, b in zip(p, T, strict=True)])
 
 
@@ -84,8 +88,7 @@ def test_saturated_steam_by_pressure_or_temperature_matches_iapws():
 )
 def test_if97_check_values(T, p, v, h, cp, w):
     state = water.properties(p * 1e6, T)
-    sound = np.sqrt(state.isentropic_exponent * p * 1e6 / state.density)
-    assert [1 / state.density, state.enthalpy / 1e3, state.heat_capacity / 1e3, sound] == [
+    assert [1 / state.density, state.enthalpy / 1e3, state.heat_capacity / 1e3, state.speed_of_sound] == [
         printed(x, 0.5) for x in (v, h, cp, w)
     ]
 
@@ -120,6 +123,7 @@ def test_long_broadcast_arrays_equal_single_states():
         (460, "water", "not water.*453.036 K"),
         (450, "steam", "not steam.*453.036 K"),
         (453.0356, "water", "on the saturation line"),
+        (453.0356, None, "on the saturation line.*dryness"),
         (200, None, "outside IF97"),
     ],
 )

@@ -15,6 +15,7 @@ from heatlib.water._boundaries import (
     saturation_temperature,
 )
 from heatlib.water._state import State
+from heatlib.water._tables import state_from
 
 __all__ = [
     "CRITICAL_PRESSURE",
@@ -31,8 +32,16 @@ __all__ = [
 ZERO_CELSIUS = 273.15
 
 
-def properties(p: ArrayLike | None = None, T: ArrayLike | None = None, phase: str | None = None) -> State:
-    """Return the state of water or steam at `p` and `T`.
+def properties(
+    p: ArrayLike | None = None,
+    T: ArrayLike | None = None,
+    phase: str | None = None,
+    *,
+    h: ArrayLike | None = None,
+    s: ArrayLike | None = None,
+    dryness: ArrayLike | None = None,
+) -> State:
+    """Return the state of water or steam from `p` and one of `T`, `h`, `s` and `dryness`, or from `T` and `dryness`.
 
     Parameters
     ----------
@@ -40,11 +49,16 @@ def properties(p: ArrayLike | None = None, T: ArrayLike | None = None, phase: st
         Absolute pressure [Pa] and temperature [K]. Saturated steam takes only one of them.
     phase : {"water", "steam", "saturated-steam"}, optional
         What the state must be. Without it, the phase follows from `p` and `T`.
+    h, s : array_like
+        Enthalpy [J/kg] and entropy [J/(kg·K)]. The state may turn out wet.
+    dryness : array_like
+        The vapour's share of the mass: 0 for boiling water, 1 for dry saturated steam. [-]
 
     Raises
     ------
     ValueError
-        If a single state lies outside IF97 or contradicts `phase`. In arrays such points are NaN,
+        If a single state lies outside IF97, is on the saturation line with no `dryness`, or contradicts
+        `phase`. In arrays such points are NaN,
         and `State.invalid_count` counts them.
 
     Examples
@@ -52,7 +66,12 @@ def properties(p: ArrayLike | None = None, T: ArrayLike | None = None, phase: st
     >>> state = properties(0.83062e6, 403.15)
     >>> print(f"{state.density:.3f} kg/m³, {state.enthalpy / 1e3:.3f} kJ/kg")
     935.123 kg/m³, 546.767 kJ/kg
+    >>> expanded = properties(0.1e6, s=properties(1e6, 523.15).entropy)
+    >>> print(f"{expanded.dryness:.3f}")
+    0.929
     """
+    if not (h is None and s is None and dryness is None):
+        return state_from(p, T, phase, h, s, dryness)
     state = State(p, T, phase)
     if np.ndim(state.pressure) == np.ndim(state.temperature) == 0 and state.invalid_count:
         raise ValueError(_why_invalid(state))
@@ -69,5 +88,7 @@ def _why_invalid(state: State) -> str:
             "and to 2273.15 K up to 50 MPa"
         )
     boiling = phase_change_at(p)
-    verdict = "on the saturation line" if abs(T - boiling) < SATURATION_MARGIN else f"not {state.phase}"
-    return f"T = {T:g} K is {verdict}: at {p:g} Pa the saturation temperature is {boiling:.3f} K"
+    saturation = f"at {p:g} Pa the saturation temperature is {boiling:.3f} K"
+    if abs(T - boiling) < SATURATION_MARGIN:
+        return f"T = {T:g} K is on the saturation line: {saturation}. Give the pressure and the dryness instead"
+    return f"T = {T:g} K is not {state.phase}: {saturation}"

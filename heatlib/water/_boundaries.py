@@ -46,7 +46,7 @@ def saturation_pressure(T: ArrayLike) -> Values:
     >>> round(float(saturation_pressure(500)))
     2638898
     """
-    T = floats(T)
+    T = floats(T, "kelvin")
     T = where((T >= LOWEST_TEMPERATURE) & (T <= CRITICAL_TEMPERATURE), T, np.nan)
     theta = T + _N[9] / (T - _N[10])
     a = (theta + _N[1]) * theta + _N[2]
@@ -61,7 +61,7 @@ def saturation_temperature(p: ArrayLike) -> Values:
     >>> round(float(saturation_temperature(1e6)), 4)
     453.0356
     """
-    p = floats(p)
+    p = floats(p, "pascal")
     return where((p >= LOWEST_SATURATION_PRESSURE) & (p <= CRITICAL_PRESSURE), phase_change_at(p), np.nan)
 
 
@@ -78,9 +78,16 @@ def phase_change_at(p: Values) -> Values:
 
 def region_2_3_pressure(T: ArrayLike) -> Values:
     """Return the pressure [Pa] of the boundary between regions 2 and 3, for 623.15-863.15 K. Equation 5."""
-    T = floats(T)
+    T = floats(T, "kelvin")
     n1, n2, n3 = REGION_2_3_COEFFICIENTS
     return 1e6 * (n1 + (n3 * T + n2) * T)
+
+
+def region_2_3_temperature(p: Values) -> Values:
+    """Return the temperature at which region 2 begins: the inverse of equation 5, and 623.15 K below its range."""
+    n1, n2, n3 = REGION_2_3_COEFFICIENTS
+    lowest = region_2_3_pressure(REGION_3_FROM)
+    return (np.sqrt(n2 * n2 - 4 * n3 * (n1 - np.maximum(p, lowest) / 1e6)) - n2) / (2 * n3)
 
 
 def highest_pressure(T: Values) -> Values:
@@ -99,6 +106,8 @@ def region_of(p: Values, T: Values, phase: Phase | None, metastable: bool) -> Va
     if phase in (Phase.WATER, Phase.STEAM):
         beyond = superheat if phase is Phase.STEAM else -superheat
         valid = valid & ((beyond >= SATURATION_MARGIN) | (metastable & (T <= REGION_3_FROM)))
+    elif phase is None and not metastable:
+        valid = valid & ((np.abs(superheat) >= SATURATION_MARGIN) | (p > CRITICAL_PRESSURE))
     region = np.where(liquid, np.int8(1), np.int8(2))
     if np.any(hot := T > REGION_3_FROM):
         dense = np.where(p > region_2_3_pressure(T), np.int8(3), np.int8(2))

@@ -23,14 +23,14 @@ def _liquid(p: Array, T: Array, orders: Orders) -> list[Array]:
 
 def _gas(region: int, reducing_temperature: float, shift: float) -> Callable[..., list[Array]]:
     ideal, residual = Series(f"region{region}_ideal"), Series(f"region{region}_residual")
-    of_log_pi = {(1, 0): 1, (2, 0): -1}
+    of_log_pi = {(1, 0): 1.0, (2, 0): -1.0}
 
     def derivatives(p: Array, T: Array, orders: Orders) -> list[Array]:
         pi, tau = p / 1e6, reducing_temperature / T
         y = tau - shift
         parts = _rescaled(residual(pi, y, orders), orders, 1.0, tau / y)
         return [
-            part + ideal_part + of_log_pi.get(order, 0)
+            part + ideal_part + (np.log(pi) if order == (0, 0) else of_log_pi.get(order, 0))
             for part, ideal_part, order in zip(parts, ideal(pi, tau, orders), orders, strict=True)
         ]
 
@@ -56,6 +56,11 @@ def scaled_derivatives(region: int, p: Array, T: Array) -> list[Array]:
 def density_and_enthalpy(region: int, p: Array, T: Array) -> tuple[Array, ...]:
     g_p, g_t = _REGIONS[region](p, T, _FIRST)
     return p / (GAS_CONSTANT * T * g_p), GAS_CONSTANT * T * g_t
+
+
+def entropy(region: int, p: Array, T: Array) -> tuple[Array, ...]:
+    g, g_t = _REGIONS[region](p, T, ((0, 0), (0, 1)))
+    return (GAS_CONSTANT * (g_t - g),)
 
 
 def responses(region: int, p: Array, T: Array) -> tuple[Array, ...]:

@@ -25,6 +25,14 @@ class Series:
         self._x_chain, self._y_chain = _chain(self._i), _chain(self._j)
         self._exponents = [(int(i), int(j)) for i, j in zip(self._i, self._j, strict=True)]
 
+    def in_powers_of_x(self, y: Array) -> Array:
+        """Return the series as a polynomial in x at each `y`: a row for each power, from 0 up."""
+        rows = np.zeros((int(self._i.max()) + 1, y.size))
+        y_to = _powers(y, self._y_chain, np.empty((len(self._y_chain), y.size)))
+        for n, (i, j) in zip(self._n, self._exponents, strict=True):
+            rows[i] += n * y_to[j]
+        return rows
+
     def __call__(self, x: Array, y: Array, orders: tuple[tuple[int, int], ...]) -> Array:
         """Return x^a·y^b·∂^(a+b)Σ/∂x^a∂y^b, one row for each (a, b) of `orders`; x and y are 1-D."""
         if orders not in self._weights:

@@ -1,26 +1,44 @@
 """A state of water or steam, whose properties are computed when first asked for."""
 
-from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heatlib._arrays import Array, Values, chunked, floats
-from heatlib.water import _gibbs
+from heatlib._arrays import Array, Values, chunked, floats, index_of
+from heatlib._display import MOST_ROWS, Pictured
+from heatlib.charts import Chart
+from heatlib.tables import Table
 from heatlib.water._boundaries import (
     CRITICAL_TEMPERATURE,
+    REGION_3_FROM,
     Phase,
+    phase_change_at,
     region_of,
     saturation_pressure,
     saturation_temperature,
 )
+from heatlib.water._regions import ENTROPY, FIRST_ORDER, SECOND_ORDER, Group, by_region
 from heatlib.water._series import BLOCK, Series
 
 _VISCOSITY = Series("viscosity")
+# Each property's label, and its unit with that unit's size and zero in SI.
+_SHOWN = {
+    "pressure": ("Pressure p", "MPa", 1e6, 0),
+    "temperature": ("Temperature t", "°C", 1, 273.15),
+    "dryness": ("Dryness x", "", 1, 0),
+    "density": ("Density ρ", "kg/m³", 1, 0),
+    "enthalpy": ("Enthalpy h", "kJ/kg", 1e3, 0),
+    "entropy": ("Entropy s", "kJ/(kg·K)", 1e3, 0),
+    "heat_capacity": ("Heat capacity cp", "kJ/(kg·K)", 1e3, 0),
+    "speed_of_sound": ("Speed of sound w", "m/s", 1, 0),
+    "isentropic_exponent": ("Isentropic exponent κ", "", 1, 0),
+    "viscosity": ("Viscosity μ", "µPa·s", 1e-6, 0),
+}
 
 
-class State:
+class State(Pictured):
     """Water or steam at `pressure` [Pa] and `temperature` [K], which broadcast together.
 
     Every property is NaN where the state lies outside IF97 or contradicts the declared `phase`;
@@ -38,7 +56,7 @@ class State:
         metastable: bool = False,
     ) -> None:
         self.phase = None if phase is None else Phase(phase)
-        self._metastable = metastable
+        self._metastable, self._index = metastable, index_of(pressure, temperature)
         if self.phase is Phase.SATURATED_STEAM:
             if pressure is not None and temperature is None:
                 temperature = saturation_temperature(pressure)
@@ -48,12 +66,12 @@ class State:
                 raise ValueError("saturated steam takes a pressure or a temperature: exactly one of the two")
         if pressure is None or temperature is None:
             raise ValueError("water and superheated steam need both a pressure and a temperature")
-        self.pressure: Values = _kept(floats(pressure))
-        self.temperature: Values = _kept(floats(temperature))
+        self.pressure: Values = _kept(floats(pressure, "pascal"))
+        self.temperature: Values = _kept(floats(temperature, "kelvin"))
 
     @cached_property
     def region(self) -> Values:
-        """The IF97 region (1, 2, 3 or 5), or 0 for an invalid point."""
+        """The IF97 region (1, 2, 3 or 5; 4 is wet steam), or 0 for an invalid point."""
         (region,) = chunked(
             lambda p, T: (region_of(p, T, self.phase, self._metastable),), self.pressure, self.temperature
         )
@@ -73,6 +91,31 @@ class State:
     def enthalpy(self) -> Values:
         """h [J/kg], counted from the internal energy of the liquid at the triple point."""
         return self._first_order[1]
+
+    @cached_property
+    def entropy(self) -> Values:
+        """s [J/(kg·K)], counted from the liquid at the triple point."""
+        return self._evaluated(ENTROPY)[0]
+
+    @property
+    def specific_volume(self) -> Values:
+        """v = 1/ρ [m³/kg]."""
+        return 1 / self.density
+
+    @property
+    def internal_energy(self) -> Values:
+        """u = h − p·v [J/kg]."""
+        return self.enthalpy - self.pressure / self.density
+
+    @property
+    def dryness(self) -> Values:
+        """x, the vapour's share of the mass, on and under the saturation line; NaN elsewhere. [-]"""
+        return np.where((self.region > 0) & (self.phase is Phase.SATURATED_STEAM), 1.0, np.nan)[()]
+
+    @property
+    def speed_of_sound(self) -> Values:
+        """w [m/s]."""
+        return np.sqrt(self.isentropic_exponent * self.pressure / self.density)
 
     @property
     def heat_capacity(self) -> Values:
@@ -119,32 +162,67 @@ class State:
             self.enthalpy_by_pressure * self.pressure / self.enthalpy,
         )
 
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame in SI, with a row for each point and the index of any Series passed in."""
+        import pandas
+
+        columns = {name: np.broadcast_to(getattr(self, name), np.shape(self.region)).ravel() for name in _SHOWN}
+        aligned = self._index is not None and np.shape(self.region) == self._index.shape
+        return pandas.DataFrame(columns, index=self._index if aligned else None)
+
+    def chart(self) -> Chart:
+        """Return the T-s chart with these points and the saturation line."""
+        chart = Chart("The state on the T-s chart", "Entropy s, kJ/(kg·K)", "Temperature t, °C")
+        T = CRITICAL_TEMPERATURE - (CRITICAL_TEMPERATURE - 273.16) * np.linspace(1, 0.01, 60) ** 2
+        p = saturation_pressure(T)
+        sides = [by_region(ENTROPY, p, T, np.where(T > REGION_3_FROM, 3, side), side == 1)[0] for side in (1, 2)]
+        chart.line(np.r_[sides[0], sides[1][::-1]] / 1e3, np.r_[T, T[::-1]] - 273.15, "saturation", colour="ink")
+        s, T = (values.ravel() for values in np.broadcast_arrays(self.entropy, self.temperature))
+        every = slice(None, None, 1 + s.size // 5000)
+        return chart.points(s[every] / 1e3, T[every] - 273.15, "state")
+
+    def _headline(self) -> str:
+        if np.ndim(self.region):
+            return f"{self.region.size} points" + (f", {self.invalid_count} invalid" if self.invalid_count else "")
+        return (
+            f"{self.pressure / 1e6:.6g} MPa, {self.temperature - 273.15:.6g} °C, "
+            f"ρ = {self.density:.6g} kg/m³, h = {self.enthalpy / 1e3:.6g} kJ/kg"
+        )
+
+    def _summary(self) -> Table:
+        shape = np.shape(self.region)
+        shown = [
+            (label, unit, (np.broadcast_to(getattr(self, name), shape).flat[:MOST_ROWS] - zero) / scale)
+            for name, (label, unit, scale, zero) in _SHOWN.items()
+            if name != "dryness" or np.isfinite(self.dryness).any()
+        ]
+        if not shape:
+            return Table(["Property", "Value", "Unit"], [[label, float(v[0]), unit] for label, unit, v in shown])
+        headings = [", ".join(filter(None, [label.split()[-1], unit])) for label, unit, _ in shown]
+        rows = np.transpose([values for *_, values in shown]).tolist()
+        title = self._headline() + (f"; the first {MOST_ROWS}" if self.region.size > MOST_ROWS else "")
+        if self._index is None or self._index.shape != shape:
+            return Table(headings, rows, title)
+        labelled = [[str(label), *row] for label, row in zip(self._index, rows, strict=False)]
+        return Table([str(self._index.name or ""), *headings], labelled, title)
+
     @cached_property
     def _first_order(self) -> tuple[Values, ...]:
-        return self._by_region(_gibbs.density_and_enthalpy, slice(0, 2))
+        return self._evaluated(FIRST_ORDER)
 
     @cached_property
     def _second_order(self) -> tuple[Values, ...]:
-        return self._by_region(_gibbs.responses, slice(2, 5))
+        return self._evaluated(SECOND_ORDER)
 
-    def _by_region(self, from_gibbs: Callable[..., Sequence[Array]], rows: slice) -> tuple[Values, ...]:
-        def in_region(region: int, p: Array, T: Array) -> Sequence[Array] | Array:
-            if region == 3:
-                return _near_critical(p, T, self.phase is Phase.SATURATED_STEAM)[rows]
-            return from_gibbs(region, p, T)
-
+    def _evaluated(self, group: Group) -> tuple[Values, ...]:
         def evaluate(p: Values, T: Values) -> list[Array]:
             shape = np.broadcast_shapes(p.shape, T.shape)
             p, T = (np.broadcast_to(values, shape).ravel() for values in (p, T))
             if shared := self._shared_region(p, T):
-                return [row.reshape(shape) for row in in_region(shared, p, T)]
-            regions = region_of(p, T, self.phase, self._metastable)
-            results = np.full((rows.stop - rows.start, p.size), np.nan)
-            for region in (1, 2, 3, 5):
-                if (inside := np.flatnonzero(regions == region)).size:
-                    for result, row in zip(results, in_region(region, p[inside], T[inside]), strict=True):
-                        result[inside] = row
-            return [row.reshape(shape) for row in results]
+                return [row.reshape(shape) for row in group.from_gibbs(shared, p, T)]
+            liquid = (phase_change_at(p) > T) & (self.phase is not Phase.SATURATED_STEAM)
+            rows = by_region(group, p, T, region_of(p, T, self.phase, self._metastable), liquid)
+            return [row.reshape(shape) for row in rows]
 
         return chunked(evaluate, self.pressure, self.temperature, size=BLOCK)
 
@@ -162,19 +240,6 @@ class State:
 def _kept(values: Values) -> Values:
     # Properties are computed later, and the caller may reuse its array meanwhile.
     return values.copy() if values.size <= 500_000 else values
-
-
-def _near_critical(p: Array, T: Array, saturated: bool) -> Array:
-    """Return ρ, h, cp, expansion and compressibility in region 3, point by point from iapws."""
-    from iapws import IAPWS97  # slow to import, and rarely needed
-
-    def at(p: float, T: float) -> tuple[float, ...]:
-        state = IAPWS97(P=p / 1e6, x=1) if saturated else IAPWS97(P=p / 1e6, T=T)
-        return state.rho, state.h * 1e3, state.cp * 1e3, state.alfav, state.xkappa / 1e6
-
-    # A sensitivity study repeats each state many times.
-    distinct, position = np.unique(np.stack([p, T], axis=1), axis=0, return_inverse=True)
-    return np.array([at(*pair) for pair in distinct.tolist()])[position.ravel()].T
 
 
 def _viscosity(density: Values, T: Values) -> tuple[Values]:
