@@ -9,16 +9,16 @@ from heatlib._arrays import Array, Values, floats, where
 from heatlib._resources import read_table
 from heatlib.fits._ranges import SLACK, StateRange
 
-_KGF_PER_CM2 = 98066.5
-_FIT_RANGE = StateRange("steam", (273.15, 923.15), (0.0, 100 * _KGF_PER_CM2))
-_SEAM = 623.15
+KGF_PER_CM2 = 98066.5
+_FIT_RANGE = StateRange("steam", (273.15, 923.15), (0.0, 100 * KGF_PER_CM2))
+SEAM = 623.15
 
 
 @cache
 def table() -> tuple[Array, Array, Array]:
     """Return p [Pa], T [K] and κ of the paper's 273 values."""
     cells = [
-        (float(row["pressure"]) * _KGF_PER_CM2, float(celsius) + 273.15, float(value))
+        (float(row["pressure"]) * KGF_PER_CM2, float(celsius) + 273.15, float(value))
         for row in read_table("kappa_table.csv")
         for celsius, value in row.items()
         if value and celsius != "pressure"
@@ -42,13 +42,18 @@ def interpolated(p: Values, T: Values) -> Values:
 
 def fitted(p: Values, T: Values) -> Values:
     """Our fit: a cubic in P0 with quadratics in T0, on each side of 350 °C, as many coefficients as the paper's."""
+    return where(_FIT_RANGE.contains(floats(p), floats(T)), smooth(p, T), np.nan)
+
+
+def smooth(p: Values, T: Values) -> Values:
+    """That fit, with no check of the range."""
     p, T = np.broadcast_arrays(floats(p), floats(T))
     cold, hot = (polynomial.polyval2d(*_scaled(p, T), coefficients) for coefficients in _coefficients())
-    return where(_FIT_RANGE.contains(p, T), where(T <= _SEAM, cold, hot), np.nan)
+    return where(T <= SEAM, cold, hot)
 
 
 def _scaled(p: Values, T: Values) -> tuple[Values, Values]:
-    return p / (100 * _KGF_PER_CM2), (T - 273.15) / 100
+    return p / (100 * KGF_PER_CM2), (T - 273.15) / 100
 
 
 @cache
@@ -57,5 +62,5 @@ def _coefficients() -> list[Values]:
     matrix = polynomial.polyvander2d(*_scaled(p, T), (3, 2))
     # The table has nothing between 300 and 400 °C. Without a light pull from the 400 °C isotherm the colder
     # fit matches the table as well, but is 60 % off at 350 °C.
-    weights = (T <= _SEAM) + 0.03 * np.isclose(T, 673.15), 1.0 * (T > _SEAM)
+    weights = (T <= SEAM) + 0.03 * np.isclose(T, 673.15), 1.0 * (T > SEAM)
     return [np.linalg.lstsq(matrix * weight[:, None], kappa * weight)[0].reshape(4, 3) for weight in weights]

@@ -11,17 +11,18 @@ from functools import cache, partial
 import numpy as np
 
 from heatlib import water
-from heatlib._arrays import Values, floats, where
+from heatlib._arrays import Values, floats, index_of, where
 from heatlib._resources import read_toml
 from heatlib.findings import InputError, error
-from heatlib.fits import _kappa_table, published
+from heatlib.fits import _kappa_paper, _kappa_table, published
+from heatlib.fits._kappa_paper import paper_equation, paper_poles, paper_spoiled
 from heatlib.fits._kappa_table import table
 from heatlib.fits._polynomial import Fit
 from heatlib.fits._ranges import StateRange
 from heatlib.fits._targets import steam, target
 from heatlib.water._gibbs import scaled_derivatives
 
-__all__ = ["METHODS", "Method", "refits", "table"]
+__all__ = ["METHODS", "Method", "paper_equation", "paper_poles", "paper_spoiled", "refits", "table"]
 
 _REGION_2 = StateRange("steam", (273.15, 1073.15))
 _WHOLE = "IF97 region 2: 0 to 800 °C, up to saturation, the boundary of region 3 or 100 MPa"
@@ -30,31 +31,46 @@ _THESIS = "97 to 800 °C, up to saturation, the boundary of region 3 or 100 MPa"
 
 @dataclass(frozen=True)
 class Method:
-    """A way to get κ. Calling it gives NaN outside its range for arrays, and an `InputError` for one state."""
+    """A way to get κ. Calling it gives NaN outside its range for arrays, and an `InputError` for one state.
+
+    `note` is what its user should know before trusting it.
+    """
 
     name: str
     title: str
     range: str
     _formula: Callable[[Values, Values], Values]
+    note: str = ""
+    _why_spoiled: Callable[[float, float], str] = lambda p, T: ""
+
+    def __repr__(self) -> str:
+        return f"<Method {self.name}: {self.title}>"
 
     def __call__(self, p: Values, T: Values) -> Values:
         kappa = self.where_valid(p, T)
         if np.ndim(kappa) or np.isfinite(kappa):
             return kappa
+        p, T = floats(p, "Pa"), floats(T, "K")
         state = f"{p / 1e6:.6g} MPa and {T - water.ZERO_CELSIUS:.6g} °C"
         if (boiling := water.saturation_temperature(p)) > T >= water.ZERO_CELSIUS:
             problem = f"At {state} water is liquid, and κ is for steam"
             mend = f"raise the temperature above {boiling - water.ZERO_CELSIUS:.2f} °C"
             raise InputError(error("wrong-phase", problem, mend=mend, value=float(T), limit=float(boiling)))
-        raise InputError(
-            error("kappa-range", f"“{self.title}” has no value at {state}", mend=f"it covers {self.range}")
-        )
+        problem, mend = f"“{self.title}” has no value at {state}", f"it covers {self.range}"
+        if reason := self._why_spoiled(p, T):
+            problem, mend = f"{problem}: {reason}", "use the method exact, or paper-fit, which has no poles"
+        raise InputError(error("kappa-range", problem, mend=mend))
 
     def where_valid(self, p: Values, T: Values) -> Values:
         """Return κ, or NaN outside the method's range."""
-        p, T = floats(p), floats(T)
+        index, p, T = index_of(p, T), floats(p, "Pa"), floats(T, "K")
         with np.errstate(all="ignore"):
-            return where(_REGION_2.contains(p, T), self._formula(p, T), np.nan)
+            kappa = where(_REGION_2.contains(p, T), self._formula(p, T), np.nan)
+        if index is None or np.shape(kappa) != index.shape:
+            return kappa
+        import pandas
+
+        return pandas.Series(kappa, index, name="kappa")
 
     def deviation(self, p: Values, T: Values) -> Values:
         """Return the relative deviation from the exact κ."""
@@ -67,6 +83,7 @@ class Method:
 
         δM joins the method's deviation at this state with the 0.5 % that Byts 2020 allows the exact κ.
         """
+        p, T = floats(p, "Pa"), floats(T, "K")
         exact, step = self(p, T) / (1 + self.deviation(p, T)), 1e-6
         by_pressure = (1 - steam(p * (1 - step), T).isentropic_exponent / exact) / step
         by_temperature = (steam(p, T * (1 + step)).isentropic_exponent / exact - 1) / step
@@ -120,6 +137,15 @@ METHODS = {
             partial(_first_that_holds, [partial(published.kappa, n) for n in range(3)]),
         ),
         Method("refit", "Our refit", _THESIS, lambda p, T: _first_that_holds(refits(), p, T)),
+        Method(
+            "paper",
+            "κ paper's equation (form inferred)",
+            "0 to 650 °C, up to saturation or 10 MPa, except near its poles at 190.8, 198.3 and 362.8 °C",
+            _kappa_paper.guarded,
+            "Our copy of the paper has the coefficients but not the equation. Its form is inferred from them, "
+            "and gives all 273 values of the paper's table within 0.048 %.",
+            _kappa_paper.why_spoiled,
+        ),
         Method(
             "paper-table",
             "κ paper's table",

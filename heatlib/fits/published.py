@@ -53,7 +53,7 @@ def enthalpy_sensitivities(p: Values, T: Values, *, mended: bool = True) -> tupl
     As printed, 3.80 has the opposite sign, being taken against T*/T, and the last term of 3.81 has a
     misprinted one. `mended` turns both.
     """
-    p, T = floats(p), floats(T)
+    p, T = floats(p, "Pa"), floats(T, "K")
     *leading, last = _PRINTED["enthalpy"]["by_pressure"]
     sign = -1 if mended else 1
     by_temperature = sign * np.polyval(_PRINTED["enthalpy"]["by_temperature"], T / 100)

@@ -1,6 +1,8 @@
 """Expected values: iapws, and Byts 2020 as printed or as recomputed with iapws."""
 
 import numpy as np
+import pandas
+import pint
 import pytest
 from fluids.flow_meter import orifice_expansibility_1989
 from iapws import IAPWS97
@@ -85,6 +87,48 @@ def test_the_paper_s_table_and_our_fit_to_it():
     assert values.size == 273
     np.testing.assert_allclose(kappa.METHODS["paper-fit"](p, T), values, rtol=5e-4)
     np.testing.assert_allclose(kappa.METHODS["paper-table"](p[T > 400], T[T > 400]), values[T > 400], rtol=1e-9)
+
+
+def test_the_paper_s_own_equation_gives_its_table():
+    p, T, values = kappa.table()
+    assert 100 * np.abs(kappa.METHODS["paper"](p, T) / values - 1).max() == printed("0.0476")
+    assert "inferred" in kappa.METHODS["paper"].title
+
+
+def test_the_paper_s_poles_are_refused():
+    # By hand, t = −100·b/a: 652539/341959, 76464960/38560530 and 37573.85/10357.53.
+    poles = [(pole.temperature - 273.15, pole.inside) for pole in kappa.paper_poles()]
+    assert poles == [(printed("190.82"), True), (printed("198.30"), True), (printed("362.77"), False)]
+    for kgf, celsius, value, pole in (
+        (10, 190.8, "2.54", 190.8),
+        (10, 198.3, "3.06", 198.3),
+        (100, 350, "1.317", 362.8),
+    ):
+        state = kgf * 98066.5, celsius + 273.15
+        assert kappa.paper_equation(*state) == printed(value)
+        assert f"pole at {pole} °C" in refusal(kappa.METHODS["paper"], *state).message
+    assert np.isnan(kappa.METHODS["paper"].where_valid(1e3, kappa.paper_poles()[0].temperature))
+
+
+def test_what_the_paper_s_method_lets_through_is_as_good_as_its_table():
+    p, T = fits.StateRange("steam", (274.15, 923.15), (0, 10e6)).grid(np.linspace(0, 1, 2597), np.linspace(0, 1, 21))
+    deviation, celsius = 100 * kappa.METHODS["paper"].deviation(p, T), T - 273.15
+    # The table is 0.8 % below to 2.1 % above IF97, and stops a little short of saturation.
+    assert -1 < np.nanmin(deviation) < np.nanmax(deviation) < 2.4
+    near_a_pole = ((celsius > 168) & (celsius < 199.6)) | ((celsius > 322) & (celsius <= 350.001))
+    assert not np.isnan(deviation[~near_a_pole]).any()
+
+
+def test_a_station_is_refused_at_a_pole():
+    edits = {"meter.kappa_method": "paper", "temperature": "191 °C", "pressure": "1 MPa"}
+    file = station.example("steam-line").edited({f"pipes.steam.{key}": value for key, value in edits.items()})
+    assert any(found.code == "kappa-range" and "190.8" in found.message for found in station.calculate(file).findings)
+
+
+def test_a_method_keeps_an_index_and_converts_units():
+    units, pressures = pint.UnitRegistry(), pandas.Series([1e6, 2e6], ["a", "b"])
+    assert list(EXACT(pressures, 523.15).index) == ["a", "b"]
+    assert EXACT(units.Quantity(10, "bar"), units.Quantity(250, "degC")) == pytest.approx(EXACT(1e6, 523.15))
 
 
 def test_equations_3_80_and_3_81():
