@@ -5,7 +5,8 @@ A point, a sweep, a sensitivity, a Monte Carlo run, a design and an archive are 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from heatlib import flow, water
 from heatlib._arrays import Values, floats, where
 from heatlib.schemes import Term
 
-__all__ = ["Pipe", "PipeResult", "Result", "System", "evaluate"]
+__all__ = ["BrokenLimit", "Pipe", "PipeResult", "Result", "System", "evaluate"]
 
 _METER_VARIABLES = ("bore", "pipe_bore", "roughness", "edge_radius")
 
@@ -133,6 +134,15 @@ class PipeResult:
     flow: flow.Flow | None
 
 
+class BrokenLimit(NamedTuple):
+    """A limit of use that a `pipe` breaks `where` that is true. `name` and `title` are those of its `flow.Limit`."""
+
+    pipe: str
+    name: str
+    title: str
+    where: Values
+
+
 @dataclass(frozen=True)
 class Result:
     """The heat flow [W], and the mass flow drawn off [kg/s] where both directions are metered."""
@@ -146,14 +156,39 @@ class Result:
         """How many points have no heat flow."""
         return int(np.count_nonzero(np.isnan(self.heat_flow)))
 
+    @cached_property
+    def broken_limits(self) -> list[BrokenLimit]:
+        """Every limit of use that some point breaks, with a mask in the shape of the heat flow."""
+        return [
+            BrokenLimit(name, limit.name, limit.title, np.broadcast_to(broken, self._shape)[()])
+            for name, pipe in self.pipes.items()
+            if pipe.flow and np.any(pipe.flow.outside_limits)
+            for limit in pipe.flow.limits
+            if np.any(broken := limit.broken)
+        ]
 
-def evaluate(system: System, *, extrapolate: bool = False) -> Result:
+    @cached_property
+    def outside_limits(self) -> Values:
+        """Where any pipe breaks a limit of use, in the shape of the heat flow."""
+        outside = np.zeros(self._shape, bool)
+        for pipe in self.pipes.values():
+            outside |= pipe.flow.outside_limits if pipe.flow else False
+        return outside[()]
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(np.shape(self.heat_flow), *(np.shape(p.mass_flow) for p in self.pipes.values()))
+
+
+def evaluate(system: System, *, extrapolate: bool = False, past_limits: bool = False) -> Result:
     """Return the flows and the heat flow of `system`.
 
-    A point with a wrong phase, a negative flow or a broken limit of use is NaN. `extrapolate` carries the
-    equations past those limits instead, for derivatives and for drawing what is forbidden.
+    A point with a wrong phase, a negative flow or a broken limit of use is NaN. With `past_limits` a Δp device
+    keeps its equation outside its limits of use, as in a flow computer, and `Result.broken_limits` says where;
+    the standard's uncertainty does not hold there. `extrapolate` also lets the phase and the sign of a flow go
+    unchecked, for derivatives and for drawing what is forbidden.
     """
-    pipes = {name: _evaluate_pipe(pipe, extrapolate) for name, pipe in system.pipes.items()}
+    pipes = {name: _evaluate_pipe(pipe, extrapolate, past_limits) for name, pipe in system.pipes.items()}
     heat_flow: Values = floats(0)
     for sign, carrier, source in system.terms:
         if pipes[carrier].mass_flow is None:
@@ -162,7 +197,7 @@ def evaluate(system: System, *, extrapolate: bool = False) -> Result:
     return Result(heat_flow * system.heat_factor, _drawn_off(system, pipes), pipes)
 
 
-def _evaluate_pipe(pipe: Pipe, extrapolate: bool) -> PipeResult:
+def _evaluate_pipe(pipe: Pipe, extrapolate: bool, past_limits: bool) -> PipeResult:
     state = pipe.state(metastable=extrapolate)
     density, metered, mass_flow = state.density * pipe.density_factor, None, None
     if pipe.meter and pipe.dp is not None:
@@ -170,11 +205,13 @@ def _evaluate_pipe(pipe: Pipe, extrapolate: bool) -> PipeResult:
             pipe.meter,
             pipe.fluid(state),
             pipe.dp,
-            extrapolate=extrapolate,
+            extrapolate=extrapolate or past_limits,
             correction=pipe.flow_factor,
             held_reynolds=pipe.held_reynolds,
         )
         mass_flow = metered.mass_flow
+        if past_limits and np.any(impossible := metered.dp >= metered.fluid.pressure):
+            mass_flow = where(impossible, np.nan, mass_flow)
     elif pipe.mass_flow is not None or pipe.volume_flow is not None:
         given = floats(pipe.mass_flow) if pipe.mass_flow is not None else floats(pipe.volume_flow) * density
         mass_flow = where(extrapolate | (given >= 0), given * pipe.flow_factor, np.nan)

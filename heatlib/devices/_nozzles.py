@@ -146,7 +146,9 @@ def _expansibility(beta: Values, dp_ratio: Values, kappa: Values) -> Values:
     drop = np.maximum(dp_ratio, 1e-300)
     log_tau = np.log1p(-drop)
     tau_2k, exponent = np.exp(2 / kappa * log_tau), (kappa - 1) / kappa
-    work = -np.expm1(exponent * log_tau) / (exponent * drop)
+    power = exponent * log_tau
+    power = where(power == 0, 1e-300, power)  # expm1(x)/x tends to 1, as at κ = 1
+    work = -log_tau / drop * (np.expm1(power) / power)
     return np.sqrt(tau_2k * (1 - beta**4) / (1 - beta**4 * tau_2k) * work)
 
 

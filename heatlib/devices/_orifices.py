@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from heatlib._arrays import Values, where
+from heatlib._arrays import Values, floats, where
 from heatlib.devices import _roughness
 from heatlib.devices._record import Curve, Device, plate_loss_ratio
 from heatlib.rules import Rules
@@ -65,17 +65,18 @@ def older_orifice() -> Device:
 
 def edge_factor(radius: Values, bore: Values) -> Values:
     """Return Kp of GOST 8.586.2 for an inlet edge of `radius` on a working `bore`, both in m."""
-    ratio = radius / bore
+    ratio = floats(radius, "meter") / floats(bore, "meter")
     return where(ratio <= _SHARP_EDGE, 1.0, 0.9826 + (ratio + 0.0007773) ** 0.6)
 
 
-def worn_edge_radius(initial: float, limit: float, time: float, *, mean: bool) -> float:
+def worn_edge_radius(initial: Values, limit: Values, time: Values, *, mean: bool) -> Values:
     """Return the edge radius [m] after `time` [s] in service, or its `mean` over that time.
 
     The edge wears from `initial` towards `limit` with a time constant of three years (GOST 8.586.2).
     """
-    age = time / _WEAR_TIME
-    remaining = -math.expm1(-age) / age if mean and age else math.exp(-age)
+    initial, limit = floats(initial, "meter"), floats(limit, "meter")
+    age = np.maximum(floats(time, "second") / _WEAR_TIME, 1e-300)
+    remaining = -np.expm1(-age) / age if mean else np.exp(-age)
     return limit - (limit - initial) * remaining
 
 

@@ -23,6 +23,7 @@ _PIPE_ROWS: tuple[tuple[str, str, str], ...] = (
     ("edge_factor", "Edge factor Kp", ""),
     ("expansibility", "Expansibility ε", ""),
     ("mass_flow", "Mass flow qm", "flow"),
+    ("extrapolated_mass_flow", "Mass flow, extrapolated past a limit of use", "flow"),
     ("flow_uncertainty", "Its expanded uncertainty U′q", "%"),
     ("pressure_loss", "Pressure loss Δω", "dp"),
 )
@@ -49,6 +50,8 @@ def pipe_table(calculation: Calculation, flow_unit: str = "t/h") -> Table:
 
 
 def heat_flow_text(calculation: Calculation, unit: str = "MW") -> str:
-    """Write the heat flow with its expanded uncertainty, properly rounded."""
+    """Write the heat flow with its expanded uncertainty, properly rounded. An extrapolated one is marked so."""
     budget = calculation.budget
+    if (beyond := calculation.extrapolated_heat_flow) is not None:
+        return f"no valid result ({units.pretty(units.unit(unit).spell(beyond, 3))} extrapolated)"
     return units.with_uncertainty(budget.value, budget.expanded, unit) if budget else "no result"

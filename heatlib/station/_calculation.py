@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from heatlib import energy, installation
@@ -57,6 +58,25 @@ class Calculation:
         """The heat flow [W]; NaN where an error finding says why there is none."""
         return float(self.result.heat_flow)
 
+    @cached_property
+    def extrapolated(self) -> energy.Result | None:
+        """The result with the flow equation carried past the limits of use that are broken; None if none is.
+
+        It is what a flow computer would show. No standard vouches for it, so it has no uncertainty.
+        """
+        return energy.evaluate(self.system, past_limits=True) if self.result.outside_limits else None
+
+    def extrapolated_flow(self, name: str) -> float | None:
+        """Return the extrapolated mass flow [kg/s] of a pipe that breaks a limit of use, or None."""
+        pipe = self.extrapolated.pipes[name] if self.extrapolated else None
+        return finite_or_none(pipe.mass_flow) if pipe and pipe.flow and pipe.flow.outside_limits else None
+
+    @property
+    def extrapolated_heat_flow(self) -> float | None:
+        """The extrapolated heat flow [W], where a broken limit of use alone leaves none; else None."""
+        lost = math.isnan(self.heat_flow)
+        return finite_or_none(self.extrapolated.heat_flow) if self.extrapolated and lost else None
+
     def uncertainty(self, system: energy.System | None = None, *, ranged: bool = False) -> Model:
         """Return the uncertainty model, here or at the other operating points of `system`.
 
@@ -93,6 +113,7 @@ class Calculation:
             "standard": self.station.standard,
             "scheme": self.station.scheme,
             "heat_flow": finite_or_none(self.heat_flow),
+            "extrapolated_heat_flow": self.extrapolated_heat_flow,
             "heat_flow_uncertainty": self.budget and finite_or_none(self.budget.relative),
             "heat_flow_absolute_uncertainty": self.budget and finite_or_none(self.budget.expanded),
             "budget": self.budget and [_row_json(self.budget, row) for row in self.budget.ranked()],
@@ -105,6 +126,7 @@ class Calculation:
         pipe, budget, layout = self.result.pipes[name], self.flow_budget(name), self.layouts.get(name)
         numbers = {
             "mass_flow": pipe.mass_flow,
+            "extrapolated_mass_flow": self.extrapolated_flow(name),
             "flow_uncertainty": budget and budget.relative,
             **{
                 key: getattr(pipe.state, key) for key in ("pressure", "temperature", "density", "enthalpy", "viscosity")

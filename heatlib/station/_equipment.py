@@ -1,11 +1,12 @@
 """From the instruments of a station file to the equipment of its uncertainty model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from heatlib import energy, materials, schemes, water
+from heatlib._arrays import Values
 from heatlib.findings import InputError, error
 from heatlib.rules import Rules
 from heatlib.station._instrument_schema import Channel, Errors, PressureChannel, Range, Transducer
@@ -33,12 +34,14 @@ DEFAULTS = {
 }
 
 
-def equipment_of(station: Station, system: energy.System, additions: dict[str, float], rules: Rules) -> Equipment:
-    """Return the equipment. Default instruments are ranged for the greatest readings of `system`."""
+def equipment_of(
+    station: Station, system: energy.System, additions: Mapping[str, Values], rules: Rules, *, each: bool = False
+) -> Equipment:
+    """Return the equipment. Default instruments are ranged for the greatest readings of `system`, or for `each`."""
     shared = station.instruments
     pair, meter = shared.temperature_pair, shared.heat_meter
     return Equipment(
-        {name: _pipe(station, name, system, additions.get(name, 0.0), rules) for name in station.pipes},
+        {name: _pipe(station, name, system, additions.get(name, 0.0), rules, each) for name in station.pipes},
         shared.error_limits,
         shared.computer,
         shared.clock,
@@ -70,7 +73,9 @@ def default_for(station: Station, reading: str) -> str:
     return "constant-pressure" if constant else reading
 
 
-def _pipe(station: Station, name: str, system: energy.System, addition: float, rules: Rules) -> PipeEquipment:
+def _pipe(
+    station: Station, name: str, system: energy.System, addition: Values, rules: Rules, each: bool
+) -> PipeEquipment:
     pipe, given = station.pipes[name], station.pipes[name].instruments
     path, instruments = f"pipes.{name}.instruments", {}
     gauge = bool(given.pressure and given.pressure.is_gauge)
@@ -83,7 +88,7 @@ def _pipe(station: Station, name: str, system: energy.System, addition: float, r
             else 0.0
         )
         channel, values = channel_of(pipe, reading), system[f"{name}.{reading}"]
-        greatest = float(np.max(np.nan_to_num(values), initial=0.0))
+        greatest = np.maximum(np.nan_to_num(values), 0) if each else float(np.max(np.nan_to_num(values), initial=0.0))
         default = _default(default_for(station, reading), greatest, pipe, rules)
         instruments[reading] = _instrument(channel, f"{path}.{reading}", zero, rules, default) if channel else default
     whole = channel_of(pipe, "complex")
@@ -115,13 +120,13 @@ def dp_scale(pipe: PipeSection) -> float:
     return 9.80665 if np.isclose(np.log10(typed / 9.80665) % 1, (0, 1)).any() else 1.0
 
 
-def _default(kind: str, greatest: float, pipe: PipeSection, rules: Rules) -> Instrument:
+def _default(kind: str, greatest: Values, pipe: PipeSection, rules: Rules) -> Instrument:
     if kind == "constant-pressure":
         return Instrument(constant_within=0.3 * greatest)
     if kind == "temperature":
         return Instrument((Link((ErrorLimit(*limits.SENSOR_CLASSES["A"][:2]),)),), zero=water.ZERO_CELSIUS)
     if kind in ("dp", "pressure"):
-        upper = standard_range(max(greatest, 250.0), dp_scale(pipe) if kind == "dp" else 1.0, rules)
+        upper = standard_range(np.maximum(greatest, 250.0), dp_scale(pipe) if kind == "dp" else 1.0, rules)
         return Instrument((Link((ErrorLimit(reduced=0.0025 if kind == "dp" else 0.005),)),), upper=upper)
     return Instrument((Link((ErrorLimit(relative=0.01),)),))
 
@@ -164,8 +169,8 @@ def _range(
     places = {path: part} | {f"{path}.chain.{n}": link for n, link in enumerate(part.chain)}
     links = tuple(_link(link, place, rules) for place, link in places.items())
     lower, upper = absolute(part.lower, -np.inf), absolute(part.upper, np.inf)
-    if np.isinf(upper) and any(limit.reduced for link in links for limit in link.errors):
-        if not (default and np.isfinite(default.upper)):
+    if np.all(np.isinf(upper)) and any(limit.reduced for link in links for limit in link.errors):
+        if not (default and np.all(np.isfinite(default.upper))):
             raise InputError(
                 error(
                     "missing-figure",
@@ -175,15 +180,15 @@ def _range(
                 )
             )
         upper = default.upper + zero
-    if not max(lower, zero if np.isinf(lower) else lower) < upper:
+    if not np.all(np.where(np.isinf(lower), zero, lower) < upper):
         raise InputError(
             error(
                 "bad-value",
                 "The upper limit is not above the lower one",
                 f"{path}.upper",
                 "check both",
-                value=upper,
-                limit=lower,
+                value=float(np.min(upper)),
+                limit=float(np.max(lower)),
             )
         )
     return Instrument(links, lower, upper, zero)

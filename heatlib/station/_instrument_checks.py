@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from heatlib import energy, units, water
-from heatlib.findings import Finding, error, remark
+from heatlib.findings import Finding, assumption, error, remark
 from heatlib.station._equipment import DEFAULTS, READINGS, channel_of, default_for, readings_of
 from heatlib.station._schema import Station
 from heatlib.uncertainty import Budget, Equipment, Instrument, Model, limits, standard_range
@@ -155,16 +155,22 @@ def uncertainty_findings(
         )
     if (required := station.instruments.required_uncertainty) is not None:
         yield from _unmet("heat flow", budget, required, "instruments")
-    shared = [row for row in budget.rows if row.label.startswith("one C equation")]
-    if shared and station.instruments.defaulted("discharge_correlation") and abs(budget.value) > 2 * budget.expanded:
-        apart = Budget(budget.value, tuple(row for row in budget.rows if all(row is not other for other in shared)))
-        yield remark(
+    if station.instruments.defaulted("discharge_correlation") and abs(budget.value) > 2 * budget.expanded:
+        yield from _independent_devices(model, budget)
+
+
+def _independent_devices(model: Model, budget: Budget) -> Iterator[Finding]:
+    alike = [link for link in model.correlations if link.first.endswith(".discharge_coefficient")]
+    parts = model.contributions() if alike else {}
+    if shared := sum(2 * parts[link.first] * parts[link.second] for link in alike):
+        together = 2 * np.sqrt(max(budget.standard**2 + shared, 0)) / abs(budget.value)
+        yield assumption(
             "correlation-assumed",
-            "Devices of one type are taken to share the whole error of C; with independent errors the "
-            f"uncertainty would be {units.percent(apart.relative)}",
+            "The errors of the discharge coefficient are taken as independent, even for devices of one type",
             "instruments.discharge_correlation",
-            "no standard gives this coefficient: set it from 0 to 1 as you judge",
-            fix={"instruments.discharge_correlation": 0},
+            "no standard gives their correlation: set it from 0 to 1 if you have evidence for it",
+            effect=f"If they were wholly shared, the uncertainty would be {units.percent(together)} "
+            f"and not {units.percent(budget.relative)}.",
         )
 
 

@@ -225,7 +225,7 @@ class StationInstruments(Section):
     computer: Percentage = key("Heat computer's error", "0.02 %")
     clock: Percentage = key("Clock's error", "0.01 %")
     barometer: _DpError = key("Barometer's error", "0.3 kPa")
-    discharge_correlation: float = key("Correlation of C between like devices", 1, ge=0, le=1, strict=True)
+    discharge_correlation: float = key("Correlation of C between like devices", 0, ge=0, le=1, strict=True)
     temperature_pair: PairSection | None = key("Matched sensor pair", None)
     heat_meter: HeatMeterSection | None = key("Complete heat meter", None)
     correlations: list[CorrelationSection] = key("Correlations", [], max_length=200)

@@ -5,7 +5,7 @@ Relative uncertainties are fractions. Expanded ones have a coverage factor of 2.
 >>> from heatlib import station
 >>> budget = station.calculate("thesis").uncertainty().budget()
 >>> print(f"{100 * budget.relative:.2f} %, or {100 * budget.uncorrelated().relative:.2f} % without correlations")
-1.15 %, or 1.68 % without correlations
+1.60 %, or 1.68 % without correlations
 """
 
 from heatlib.uncertainty import limits, thesis

@@ -49,7 +49,7 @@ class Instrument:
     upper: Values = np.inf
     zero: float = 0.0
     ranges: tuple["Instrument", ...] = ()
-    constant_within: float | None = None
+    constant_within: Values = None
 
     def limit(self, value: Values) -> Values:
         """Return the error limit of a reading, in the units of `value`.
@@ -150,7 +150,7 @@ class Equipment:
     pair: ErrorLimit | None = None
     pairs: tuple[tuple[str, str], ...] = ()
     heat_meter: HeatMeter | None = None
-    discharge_correlation: float = 1.0
+    discharge_correlation: float = 0.0
     correlations: Sequence[tuple[str, str, float]] = field(default_factory=tuple)
 
 

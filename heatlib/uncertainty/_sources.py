@@ -93,8 +93,9 @@ class _Sources:
             if (pipes[one].phase == "water") == (pipes[other].phase == "water"):
                 shared |= {"enthalpy_equation": ("h", 1.0), "density_equation": ("ρ", 1.0)}
             meters = pipes[one].meter, pipes[other].meter
-            if meters[0] and meters[1] and meters[0].device.name == meters[1].device.name:
-                parts = self._of_equation.get(one, 0.0) * self._of_equation.get(other, 0.0)
+            alike = meters[0] and meters[1] and meters[0].device.name == meters[1].device.name
+            if alike and one in self._of_equation and other in self._of_equation:
+                parts = self._of_equation[one] * self._of_equation[other]
                 shared["discharge_coefficient"] = "C", self.equipment.discharge_correlation * parts
             for key, (symbol, coefficient) in shared.items():
                 if f"{one}.{key}" in inputs and f"{other}.{key}" in inputs:

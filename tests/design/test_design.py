@@ -122,8 +122,9 @@ def test_a_window_narrower_than_a_hundredth_of_a_millimetre_cannot_be_bought(the
     assert "not-buyable" in [finding.code for finding in solution.findings]
 
 
-def test_assumptions_are_named():
-    of_flow, of_energy = (design.optimise(station.duty("thesis", "supply", objective=o)) for o in ("flow", "energy"))
+def test_assumptions_are_named(thesis):
+    shared = thesis.edited({"instruments.discharge_correlation": 1})
+    of_flow, of_energy = (design.optimise(station.duty(shared, "supply", objective=o)) for o in ("flow", "energy"))
     assert {"default-instruments", "unverified-rule"} <= {f.code for f in of_flow.findings}
     assert {"default-profile", "like-devices-favoured"} <= {f.code for f in of_energy.findings}
 

@@ -75,7 +75,8 @@ def test_a_correlated_two_pipe_budget_agrees_with_gtc(thesis):
 
 
 def test_correlations_are_rows_of_their_own_and_shares_add_up(thesis):
-    budget = station.calculate(thesis.edited({"instruments.temperature_pair.absolute": "0.2 K"})).budget
+    shared = {"instruments.temperature_pair.absolute": "0.2 K", "instruments.discharge_correlation": 1}
+    budget = station.calculate(thesis.edited(shared)).budget
     rows = {row.label: row for row in budget.rows}
     for label in (
         "matched sensors in supply and return",

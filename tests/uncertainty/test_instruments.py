@@ -110,7 +110,7 @@ FINDINGS = [
     ("uncertainty-not-met", {"instruments.required_uncertainty": "1 %"}, "largest part"),
     ("uncertainty-not-met", {f"{OWN}.required_uncertainty": "0.5 %"}, "discharge coefficient"),
     ("default-instruments", {}, "class A"),
-    ("correlation-assumed", {}, "1.6 %"),
+    ("correlation-assumed", {}, "independent"),
     ("unused-instrument", {f"{OWN}.mass_flow.relative": "1 %"}, "nothing to measure"),
     ("heat-meter-scheme", {"instruments.heat_meter": CLASS_2}, "closed"),
     (
