@@ -1,5 +1,6 @@
 """The lessons in order, for the navigation bar."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from heatlib._resources import read_toml
@@ -11,6 +12,8 @@ class Lesson:
     short_title: str
     title: str
     question: str
+    minutes: int = 0
+    needs: Sequence[int] = ()
 
 
 def lessons() -> list[Lesson]:

@@ -1,5 +1,6 @@
 """The notebooks, run in this process so that their dashboards can be driven from Python."""
 
+import ast
 import contextlib
 import io
 import json
@@ -22,9 +23,16 @@ def prose(name):
 
 @cache
 def executed(name):
-    """A notebook's names after its last cell, and all that it printed."""
-    scope = {}
-    with contextlib.redirect_stdout(io.StringIO()) as output:
+    """A notebook's names after its last cell, and the value that each cell ends in."""
+    scope, values = {}, []
+    with contextlib.redirect_stdout(io.StringIO()):
         for cell in cells(name, "code"):
-            exec(cell["source"], scope)
-    return scope, output.getvalue()
+            tree = ast.parse(cell["source"])
+            last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
+            exec(compile(tree, name, "exec"), scope)
+            values.append(last and eval(compile(ast.Expression(last.value), name, "eval"), scope))
+    return scope, values
+
+
+def shown(name):
+    return executed(name)[1]
