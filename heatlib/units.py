@@ -55,9 +55,13 @@ KINDS: dict[str, tuple[str, ...]] = {
 
 Rounding = Literal["nearest", "up", "down"]
 _NUMBER = re.compile(r"([-+]?(?:\d{1,3}(?:[ ']\d{3})+(?!\d)(?:[.,]\d*)?|[\d.,]*\d[.,]?)(?:[eE][-+]?\d+)?)\s*(.*)", re.S)
-_GAUGE = r"g|gauge|ü|изб|надл|надлишковий|избыточное|и"
+_GAUGE = r"g|gauge|ü|rel|изб|надл|надлишковий|избыточное|и"
 _ABSOLUTE = r"a|abs|absolute|абс|а"
 _PRESSURE_MARK = re.compile(rf"(.*?(?:pa|па|bar|бар|psi|2|at|ат|atm|атм))\s*\(?(?:({_GAUGE})|{_ABSOLUTE})\.?\)?")
+# Case is ignored, so that "mpa" is a megapascal and "MM" a millimetre. But where the case as typed spells another unit
+# (milli for mega, mega for milli, G for gallons), that unit is meant: it is read as such, or refused.
+_MEGALITRE = re.compile(r"\b(?:M[Ll]|М[Лл])\b")
+_OTHER_BY_ITS_CASE = re.compile(r"\b(?:mPa|mW|mJ|Mm(?![Hh ])|MM3|Mbar|Ms\b|мПа|мВт|мДж|Мм(?! )|ММ3|Мбар|G ?/)")
 _SPELLINGS = (
     (r"(?:mm|мм)\s*(?:h2o|ws|wc|вод\.?\s*ст\.?)", "mmwater"),
     (r"(?:m|м)\s*(?:h2o|ws|wc|вод\.?\s*ст\.?)", "mwater"),
@@ -67,6 +71,10 @@ _SPELLINGS = (
     (r"(?:°|deg\.?)\s*f\b", " degf"),
     (r"°\s*k\b", " k"),
     (r"куб\.?\s*м\b|\bм\.?\s*куб\.?", "m3"),
+    (r"\b(?:us|u\.s\.) ?(?=gal|gpm)", ""),
+    (r"\b(?:uk|imp)\.? ?gal\w*", "ukgal"),
+    (r"\bcu\.? ?ft\b", "ft3"),
+    (r"\s+per\s+", "/"),
     (r"%", "percent"),
     (r"\*\*|\^", ""),
 )
@@ -254,12 +262,12 @@ def _registry() -> tuple[Any, frozenset[str]]:
 
 @lru_cache(maxsize=1024)
 def _look_up(text: str) -> Unit | None:
-    # Case is ignored, so "mpa" is a megapascal; a deliberate "mPa" must not be taken for one.
-    if len(text) > 40 or re.search(r"\b(mPa|mW|mWh|mJ|Mm|Mbar|мПа|мВт)\b", text):
+    if len(text) > 40:
         return None
-    folded = (
-        unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).casefold().replace("−", "-").strip()
-    )
+    typed = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).replace("−", "-").strip()
+    if _OTHER_BY_ITS_CASE.search(typed):
+        return None
+    folded = _MEGALITRE.sub("megalitre", typed).casefold()
     for pattern, spelling in _SPELLINGS:
         folded = re.sub(pattern, spelling, folded)
     marked = _PRESSURE_MARK.fullmatch(folded)
