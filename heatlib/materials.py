@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 
-from heatlib._arrays import Values
+from heatlib._arrays import Values, floats
 from heatlib._resources import read_table
 from heatlib.findings import quoted, suggestion
 
@@ -31,15 +31,16 @@ class Material:
     @classmethod
     def with_coefficient(cls, per_kelvin: float) -> "Material":
         """Return a material with the user's own constant coefficient [1/K]."""
+        per_kelvin = float(floats(per_kelvin, "1 / kelvin"))
         return cls(f"α = {per_kelvin:g} 1/K", (per_kelvin * 1e6, 0.0, 0.0))
 
     def growth(self, T: Values) -> Values:
         """Return a length at `T` [K] over the same length at 20 °C. GOST 8.586.1, annex Г.
 
-        >>> round(206.9 * steel("20").growth(403.15), 3)
+        >>> round(206.9 * float(steel("20").growth(403.15)), 3)
         207.174
         """
-        t = T - 273.15
+        t = floats(T, "kelvin") - 273.15
         a0, a1, a2 = self.coefficients
         return 1 + 1e-6 * (a0 + (a1 + a2 * t / 1000) * t / 1000) * (t - 20)
 

@@ -14,7 +14,7 @@ LAYERS = [
     "tables",
     "charts",
     "_display",
-    "water _tabular",
+    "water _tabular _records",
     "devices",
     "wet_steam calibration",
     "flow fits installation",

@@ -29,6 +29,8 @@ class Device:
         Whether Kp corrects for a blunt inlet edge.
     rests_on, steam_rests_on
         The rules (see `heatlib.rules`) behind the flow, and behind the uncertainty of ε.
+    is_calibrated
+        Whether its limits of use are those of its own calibration.
     """
 
     name: str
@@ -49,6 +51,10 @@ class Device:
     has_edge_factor: bool = False
     rests_on: tuple[str, ...] = ()
     steam_rests_on: tuple[str, ...] = ()
+    is_calibrated: bool = False
+
+    def __repr__(self) -> str:
+        return f"<Device: {self.title}, {'calibrated' if self.is_calibrated else self.source}>"
 
 
 def plate_loss_ratio(beta: Values, pipe_bore: Values, reynolds: Values, coefficient: Values) -> Values:
