@@ -78,7 +78,7 @@ def test_the_lab_copy_never_overwrites_the_user_s_work(tmp_path):
 def test_a_port_in_use_gets_a_message(capsys):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert cli.main(["serve", "--no-browser", "--port", str(taken.getsockname()[1])]) == 1
-    assert "cannot-listen" in capsys.readouterr().out
+    assert "Error: " in capsys.readouterr().out
 
 
 def test_design_for_a_given_dp(capsys):

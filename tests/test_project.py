@@ -10,7 +10,7 @@ ROOT = Path(__file__).parents[1]
 # A module imports only from the layers before its own. docs/architecture.md explains them.
 LAYERS = [
     "_arrays _palette _resources findings",
-    "_text rules materials schemes units",
+    "_remarks _text rules materials schemes units",
     "tables",
     "charts",
     "_display",

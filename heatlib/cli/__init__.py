@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         outcome = options.run(options)
     except InputError as refusal:
         outcome = Outcome(dict.fromkeys(options.keys), [], refusal.findings)
-    return emit(outcome, options.json)
+    return emit(outcome, options.json, unfolded=options.assumptions)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -36,7 +36,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"heatlib {__version__}")
     # `keys` are the JSON keys that a command gives, as null, even when it refuses its input.
-    parser.set_defaults(json=False, keys=())
+    parser.set_defaults(json=False, keys=(), assumptions=True)
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     for found in pkgutil.iter_modules(__path__):
         if register := getattr(importlib.import_module(f"{__name__}.{found.name}"), "register", None):

@@ -6,26 +6,30 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from heatlib import units
+from heatlib._remarks import counted, parted, standing
+from heatlib._resources import DATA
 from heatlib.findings import Finding, InputError, error, has_error
 from heatlib.tables import Table, printable
 
 Block = str | list[str] | Table
+Place = str | os.PathLike[str]
 STATION_HELP = "a station file, or an example: thesis, steam-line, heat-source, small-closed, full-station"
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A command's result, as JSON data and as blocks of text."""
+    """A command's result, as JSON data and as blocks of text. The lines of `answer` are set off after the blocks."""
 
     data: dict[str, Any]
     blocks: Sequence[Block]
     findings: Sequence[Finding]
+    answer: Sequence[str] = ()
 
 
 def add_command(
@@ -36,24 +40,47 @@ def add_command(
     parser.set_defaults(run=run, keys=keys, parser=parser)
     if keys:
         parser.add_argument("--json", action="store_true", help="print one JSON object in SI units")
+        add_assumptions_flag(parser)
     return parser
 
 
-def emit(outcome: Outcome, as_json: bool) -> int:
-    """Print an outcome and return the exit status."""
+def add_assumptions_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--assumptions", action="store_true", help="list the assumptions and the unverified rules")
+
+
+def emit(outcome: Outcome, as_json: bool, *, unfolded: bool = True) -> int:
+    """Print an outcome and return the exit status. Unless `unfolded`, the quiet findings are only counted."""
     if as_json:
         text = json.dumps(
             outcome.data | {"findings": [f.to_json() for f in outcome.findings]}, indent=2, allow_nan=False, default=str
         )
     else:
-        notes = [f"{finding.severity} [{finding.code}] {finding.message}" for finding in outcome.findings]
-        text = "\n\n".join(_block(block) for block in (*outcome.blocks, notes) if block)
+        blocks = (*outcome.blocks, _set_off(outcome.answer), *_notes(outcome.findings, unfolded))
+        text = "\n\n".join(_block(block) for block in blocks if block)
     try:
         if text:
             print(text, flush=True)
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return int(has_error(outcome.findings))
+
+
+def _set_off(answer: Sequence[str]) -> list[str]:
+    rule = "=" * min(max(map(len, answer), default=0), 78)
+    return [rule, *answer, rule] if answer else []
+
+
+def _notes(findings: Sequence[Finding], unfolded: bool) -> Iterator[list[str]]:
+    loud, quiet = parted(findings)
+    yield [f"{standing(found)}: {found.message} {found.effect}".rstrip() for found in loud]
+    if unfolded:
+        yield [f"{standing(found)}: {_listed(found)}" for found in quiet]
+    elif quiet:
+        yield [f"This rests on {counted(quiet)}; --assumptions gives the list."]
+
+
+def _listed(found: Finding) -> str:
+    return " ".join(filter(None, (found.advice, found.effect, found.field and f"[{found.field}]")))
 
 
 def _block(block: Block) -> str:
@@ -77,12 +104,18 @@ def quantity(text: str, kind: str, flag: str, *, zero: bool = False) -> float:
     return value
 
 
-def refuse_overwriting(output: str | None, *inputs: str | None) -> None:
-    if (
-        output
-        and Path(output).exists()
-        and any(given and Path(given).exists() and Path(given).samefile(output) for given in inputs)
-    ):
-        raise InputError(
-            error("unwritable-file", f"{output} is an input of this command", "--output", "write to another file")
-        )
+def refuse_overwriting(output: Place | None, *inputs: Place | None, flag: str = "--output") -> None:
+    """Refuse an `output` that is one of the `inputs`, by any spelling or link, or the file behind an example's name."""
+    for given in filter(None, inputs if output else ()):
+        examples = (path for path in DATA.glob("*/*") if path.stem == given)
+        if any(_same_file(path, output or "") for path in (given, *examples)):
+            problem = f"{output} is an input of this command, and writing it would destroy that input"
+            raise InputError(error("unwritable-file", problem, flag, "write to another file"))
+
+
+def _same_file(first: Place, second: Place) -> bool:
+    # The writer resolves its path, so "absent/../input" reaches the input too. A terminal or a pipe loses nothing.
+    try:
+        return Path(first).is_file() and Path(first).samefile(Path(second).resolve())
+    except (OSError, ValueError, RuntimeError):
+        return False

@@ -4,12 +4,13 @@ import argparse
 from typing import Any
 
 from heatlib import _text
-from heatlib.cli._output import STATION_HELP, Outcome, add_command, quantity, refuse_overwriting
+from heatlib.cli._output import STATION_HELP, Outcome, add_assumptions_flag, add_command, quantity, refuse_overwriting
 
 
 def register(commands: Any) -> None:
     report = add_command(commands, "report", "write a station's protocol as one HTML file", _report)
     report.add_argument("-o", "--output", metavar="FILE.html", required=True, help="the file to write")
+    add_assumptions_flag(report)
     points = add_command(
         commands, "points", "give reference points for a flow computer, or check its readings", _points, ("points",)
     )

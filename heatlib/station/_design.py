@@ -6,11 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from heatlib import design, devices, energy, units
-from heatlib.findings import Finding, InputError, error, quoted, remark, suggestion
+from heatlib.findings import Finding, InputError, assumption, error, quoted, suggestion
 from heatlib.rules import Rules
 from heatlib.station._calculation import Calculation, calculate
 from heatlib.station._equipment import dp_scale, equipment_of
 from heatlib.station._file import StationFile, load
+from heatlib.station._schema import Station
 from heatlib.station._state_checks import state_findings
 from heatlib.station._system import assumptions, build_system
 
@@ -57,15 +58,15 @@ def duty(source: StationFile | str | os.PathLike[str], pipe: str, **settings: An
     system = build_system(station, rules)
     additions = {name: layout.addition for name, layout in calculation.layouts.items()}
     equipment = equipment_of(station, system.with_flows(others), additions, rules)
-    profile = tuple(design.Load(*(value for _, value in part)) for part in wanted.profile if part.time)
+    profile, prices, _ = year_of(station)
     run = station.pipes[pipe].run
     return design.Duty(
         system,
         pipe,
         replace(equipment, heat_meter=None),
         max_flow,
-        profile or _USUAL_PROFILE,
-        design.Prices(wanted.heat_price / 1e9, wanted.electricity_price / 3.6e6, wanted.pump_efficiency),
+        profile,
+        prices,
         others,
         wanted.least_load,
         wanted.max_loss or math.inf,
@@ -78,6 +79,23 @@ def duty(source: StationFile | str | os.PathLike[str], pipe: str, **settings: An
         wanted.dp,
         tuple(_assumed(calculation)),
     )
+
+
+def year_of(station: Station) -> tuple[tuple[design.Load, ...], design.Prices, list[Finding]]:
+    """Return the station's load profile and its prices, with the defaults that stand in for them."""
+    wanted, assumed = station.duty, []
+    profile = tuple(design.Load(*(value for _, value in part)) for part in wanted.profile if part.time)
+    if not profile:
+        loads = ", ".join(f"{load.time / _HOUR:g} h at {100 * load.share:g} %" for load in _USUAL_PROFILE)
+        problem = f"The file has no load profile, so a made-up year stands in: {loads}"
+        mend, effect = "give your own, or take it from an archive", "Yearly energy and money follow the hours."
+        assumed.append(assumption("default-profile", problem, "duty.profile", mend, effect=effect))
+    usual = {"heat_price": "heat at {} per GJ", "electricity_price": "electricity at {} per kWh"}
+    if unset := [words.format(getattr(wanted, key)) for key, words in usual.items() if wanted.defaulted(key)]:
+        problem, effect = f"Made-up prices stand in: {' and '.join(unset)}", "Money is in proportion to them."
+        assumed.append(assumption("default-prices", problem, "duty", "give your own, in any currency", effect=effect))
+    prices = design.Prices(wanted.heat_price / 1e9, wanted.electricity_price / 3.6e6, wanted.pump_efficiency)
+    return profile or _USUAL_PROFILE, prices, assumed
 
 
 def designed(file: StationFile, meter: design.Design) -> StationFile:
@@ -152,21 +170,11 @@ def _refuse_bad_states(calculation: Calculation) -> None:
 
 
 def _assumed(calculation: Calculation) -> list[Finding]:
-    wanted = calculation.station.duty
     found = [
         *assumptions(calculation.station, calculation.system),
         *(f for f in calculation.findings if f.code == "default-instruments"),
     ]
-    if not wanted.profile:
-        loads = ", ".join(f"{load.time / _HOUR:g} h at {100 * load.share:g} %" for load in _USUAL_PROFILE)
-        found.append(
-            remark(
-                "default-profile",
-                f"The file has no load profile, so a made-up year stands in: {loads}",
-                "duty.profile",
-                "give your own, or take it from an archive",
-            )
-        )
+    found += [f for f in year_of(calculation.station)[2] if f.code == "default-profile"]
     if (
         len(devices_used := [pipe.meter.device for pipe in calculation.station.pipes.values() if pipe.meter]) > 1
         and calculation.station.instruments.discharge_correlation
@@ -177,7 +185,7 @@ def _assumed(calculation: Calculation) -> list[Finding]:
         )
         field = "instruments.discharge_correlation"
         found.append(
-            remark(
+            assumption(
                 "like-devices-favoured",
                 problem,
                 field,

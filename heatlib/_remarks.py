@@ -1,0 +1,28 @@
+"""How findings are parted for a reader: errors and warnings in full, the rest folded into one quiet line."""
+
+from collections.abc import Iterable, Sequence
+
+from heatlib.findings import Finding
+
+_STANDINGS = {"warning": "Warning", "assumption": "Assumed", "unverified": "Unverified"}
+
+
+def standing(found: Finding) -> str:
+    """Return the word that leads a finding."""
+    return "Error" if found.severity == "error" else _STANDINGS[found.kind]
+
+
+def parted(findings: Iterable[Finding]) -> tuple[list[Finding], list[Finding]]:
+    """Return the errors and then the warnings; and the assumptions and then the unverified rules. Each comes once."""
+    once = list({(found.message, found.effect): found for found in findings}.values())
+    errors, warnings, assumed, unverified = (
+        [found for found in once if standing(found) == word] for word in ("Error", *_STANDINGS.values())
+    )
+    return errors + warnings, assumed + unverified
+
+
+def counted(quiet: Sequence[Finding]) -> str:
+    """Sum up the quiet findings, as in "2 assumptions". Rules are not counted: one finding may name many."""
+    count = sum(found.kind == "assumption" for found in quiet)
+    assumed = [f"{count} assumption{'s' * (count > 1)}"] if count else []
+    return " and ".join(assumed + ["rules that are not verified"] * (count < len(quiet)))
