@@ -15,6 +15,10 @@ class Lesson:
     minutes: int = 0
     needs: Sequence[int] = ()
 
+    @property
+    def number(self) -> int:
+        return int(self.notebook.partition("-")[0])
+
 
 def lessons() -> list[Lesson]:
     return [Lesson(**entry) for entry in read_toml("course.toml")["lessons"]]
