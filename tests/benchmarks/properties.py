@@ -1,7 +1,8 @@
-"""Properties and flow on 10⁶ points of heating water, beside seuif97, CoolProp's IF97 and fluids."""
+"""Properties and flow on 10⁶ points, beside seuif97, CoolProp's IF97 and fluids; region 3 beside iapws."""
 
 import tracemalloc
 
+import iapws
 import numpy as np
 import seuif97
 from CoolProp.CoolProp import PropsSI
@@ -39,6 +40,23 @@ def by_fluids():
     return list(map(orifice_flow, pascals, drops, *by_seuif97((DENSITY, VISCOSITY))))
 
 
+def region_3():
+    """The seconds that a point takes us on an array, and iapws."""
+    dense_p, dense_T = random.uniform(30e6, 90e6, 20_000), random.uniform(625, 690, 20_000)
+    some = list(zip(dense_p[:300] / 1e6, dense_T[:300], strict=True))
+
+    def own():
+        state = water.properties(dense_p, dense_T)
+        return state.density, state.enthalpy, state.entropy, state.heat_capacity, state.viscosity
+
+    def peer():
+        return [iapws.IAPWS97(P=a, T=b).rho for a, b in some]
+
+    assert (water.properties(dense_p, dense_T).region == 3).all()
+    np.testing.assert_allclose(own()[0][: len(some)], peer(), rtol=1e-9)
+    return np.divide(side_by_side([own, peer]), [dense_p.size, len(some)])
+
+
 def working_memory(points):
     inputs = [np.resize(values, points) for values in (p, T, dp)]
     tracemalloc.start()
@@ -63,6 +81,12 @@ def main():
         ("properties and flow: heatlib, s", own_flow, ""),
         ("properties and flow: seuif97 and fluids, s", peer_flow, ""),
         ("times faster", peer_flow / own_flow, ">= 25"),
+    ]
+    own_dense, peer_dense = region_3()
+    rows += [
+        ("region 3: heatlib, µs a point", own_dense * 1e6, ""),
+        ("region 3: iapws, µs a point", peer_dense * 1e6, ""),
+        ("times faster", peer_dense / own_dense, ">= 50"),
     ]
     for power in (6, 7):
         rows.append((f"memory beyond inputs and outputs at 10^{power} points, MB", working_memory(10**power), ""))
