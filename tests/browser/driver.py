@@ -32,9 +32,9 @@ def launch(playwright):
 
 
 @contextlib.contextmanager
-def running(*command, environment=None):
-    """Start a server on a free loopback port; yield its address and its process."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+def running(*command, environment=None, port=None):
+    """Start a server on a loopback port; yield its address and its process. Its log is "log" in its working folder."""
+    with socket.create_server(("127.0.0.1", port or 0)) as probe:
         port = probe.getsockname()[1]
     with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("w") as log:
         process = psutil.Popen(
@@ -43,7 +43,7 @@ def running(*command, environment=None):
             stdout=log,
             stderr=log,
             stdin=subprocess.DEVNULL,
-            env=os.environ | (environment or {}),
+            env={"HEATLIB_CACHE": str(Path(folder, "cache"))} | os.environ | (environment or {}),
         )
         try:
             deadline = time.monotonic() + PATIENCE / 1000
@@ -61,8 +61,17 @@ def running(*command, environment=None):
                 survivor.kill()
 
 
-def heatlib(*arguments, **options):
-    return running(sys.executable, "-m", "heatlib", *map(str, arguments), **options)
+def heatlib(*arguments, spares=0, **options):
+    """Our server. Spare kernels cost a test more than they save; `spares=None` keeps the user's default."""
+    flags = [] if spares is None or "lab" in arguments else [f"--spares={spares}"]
+    return running(sys.executable, "-m", "heatlib", *map(str, arguments), *flags, **options)
+
+
+def long_tmpdir(parent):
+    """An `environment` whose temporary folder has a longer path than a Mac's, too long for a socket inside it."""
+    folder = Path(parent, "var", "folders", "zz", "zyxvpxvq6csfxvn_n0000000000000", "T")
+    folder.mkdir(parents=True)
+    return {"TMPDIR": str(folder)}
 
 
 def _answers(port):
@@ -84,7 +93,7 @@ class Visitor:
         self.page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
         self.page.on("pageerror", lambda fault: self.problems.append(str(fault)))
         self.page.on("request", self._check_request)
-        self.dashboard = self.page.locator(".hl-dashboard:not(.hl-plain)")
+        self.dashboard = self.page.locator(".hl-dashboard:not(.hl-plain):not(.hl-lesson *)")
 
     def _check_request(self, request):
         if urlsplit(request.url).scheme not in ("blob", "data") and not request.url.startswith(self.address):
@@ -102,6 +111,16 @@ class Visitor:
     def settle(self):
         self.page.wait_for_selector('.hl-dashboard:not(.hl-plain)[data-live][data-frames][aria-busy="false"]')
         return self
+
+    def read(self):
+        """Wait for the lesson's outputs, draw them all, and return the lesson."""
+        self.page.wait_for_function("document.body.matches('.hl-typeset') && !document.querySelector('.hl-awaited')")
+        self.page.evaluate("heatlib.drawAll()")
+        for chart in self.page.locator(".hl-lazy").all():
+            chart.scroll_into_view_if_needed()
+            if chart.locator(".hl-plot").count() or "hl-figure" in chart.get_attribute("class"):
+                chart.locator(".main-svg").first.wait_for(state="attached")
+        return self.page.locator("main")
 
     def control(self, name):
         """The row of a control, by its path in the station file or by its label; its groups are unfolded."""

@@ -45,7 +45,7 @@ def test_the_landing_page_shows_its_pictures_and_formulas_render(visitor):
     visitor.page.goto(visitor.address)
     visitor.page.wait_for_function("[...document.images].filter(image => image.naturalWidth).length === 11")
     visitor.page.get_by_role("link", name="glossary", exact=True).click()
-    visitor.page.wait_for_selector("td mjx-container")
+    visitor.page.wait_for_selector("td math")
     assert "$" not in visitor.page.locator("main").inner_text()
 
 

@@ -6,14 +6,14 @@ import papermill
 import pytest
 
 from heatlib._resources import NOTEBOOKS
-from heatlib.workbook._server._jupyter import use_own_template_and_kernel
+from heatlib.workbook._server._system import use_own_kernel
 from tests.notebooks.lessons import NAMES
 
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     monkeypatch.setenv("JUPYTER_PATH", os.environ.get("JUPYTER_PATH", ""))  # so that it is put back
-    use_own_template_and_kernel()
+    use_own_kernel()
 
     def outputs(name, **parameters):
         done = papermill.execute_notebook(NOTEBOOKS / name, None, parameters, cwd=tmp_path, progress_bar=False)

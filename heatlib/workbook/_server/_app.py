@@ -1,84 +1,114 @@
-"""Voila, set up to serve the workbook offline and to free a page's kernel when the page closes."""
+"""Voila, set up to serve the workbook offline, with pages of our own in front of its kernels."""
 
 import ipaddress
-import os
+import re
+import shutil
 import socket
 import sys
+import threading
+import webbrowser
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from tornado.web import RedirectHandler, StaticFileHandler
+from jupyter_core.utils import run_sync
+from jupyter_server.services.kernels.websocket import KernelWebsocketHandler
+from tornado.ioloop import IOLoop, PeriodicCallback
+from tornado.web import RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
-from voila.tornado.handler import TornadoVoilaHandler
 
-from heatlib._resources import NOTEBOOKS
-from heatlib.course import lessons
 from heatlib.findings import InputError, error
-from heatlib.workbook._kit._assets import STATIC as KIT_STATIC
-from heatlib.workbook._kit._assets import plotly_script
-from heatlib.workbook._server._jupyter import STATIC, use_own_template_and_kernel
-from heatlib.workbook._server._kernels import SpareKernelManager
-
-
-class _Page(TornadoVoilaHandler):
-    async def get(self, path: str | None = None) -> None:
-        # Reading the token sets the cookie without which the page's parting "shut my kernel down" is refused.
-        _ = self.xsrf_token
-        await super().get(path)
+from heatlib.workbook._server import _notebook, _pages, _system, _token
+from heatlib.workbook._server._full_run import FullRuns
+from heatlib.workbook._server._kernels import PageKernels
+from heatlib.workbook._server._layout import Site
 
 
 class _Workbook(Voila):
+    def init_settings(self) -> dict[str, Any]:
+        if self.token:
+            self.cookie_secret = _token.cookie_secret(self.token)
+        return dict(super().init_settings())
+
     def init_handlers(self) -> list[Any]:
-        voila = [
-            (rule[0], _Page, *rule[2:]) if rule[1] is TornadoVoilaHandler else rule for rule in super().init_handlers()
-        ]
+        shared = {"site": Site(Path(self.root_dir), "/voila/render/", "/heatlib/"), "runs": FullRuns()}
         return [
             ("/", RedirectHandler, {"url": "/voila/render/index.ipynb", "permanent": False}),
-            (r"/heatlib/(plotly\.min\.js)", StaticFileHandler, {"path": str(plotly_script().parent)}),
-            (r"/heatlib/(page\..*)", StaticFileHandler, {"path": str(STATIC)}),
-            (r"/heatlib/(.*)", StaticFileHandler, {"path": str(KIT_STATIC)}),
-            *voila,
+            ("/voila/render/(.*)", _pages.Page, shared),
+            ("/heatlib/outputs/(.*)", _pages.LessonOutputs, shared),
+            ("/heatlib/kernel/(.*)", _pages.NewKernel, shared),
+            ("/heatlib/leave/(.*)", _pages.Leave, shared),
+            ("/heatlib/(.*)", _pages.Assets),
+            # Voila's own handler spins for ever on a binary message in the older of the two protocols.
+            (r"/api/kernels/(?P<kernel_id>[\w-]+)/channels", KernelWebsocketHandler),
+            *super().init_handlers(),
         ]
 
+    def listen(self) -> None:
+        IOLoop.current().add_callback(self.kernel_manager.keep_spares)
+        if sys.platform == "win32":
+            PeriodicCallback(lambda: None, 500).start()  # there, Ctrl+C is noticed only when the loop wakes
+        super().listen()
 
-def serve(notebooks: Path | None, ip: str, port: int | None, token: str | None, *, browser: bool) -> None:
+    def _url(self, ip: str) -> str:
+        return f"http://{f'[{ip}]' if ':' in ip else ip}:{self.port}/"
+
+    def launch_browser(self) -> None:
+        """Voila goes through a temporary file, which a sandboxed browser may not read."""
+        address = self._url({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.ip, self.ip))
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    def stop(self) -> None:
+        """Voila removes the folder first, which Windows refuses while the kernels hold its files."""
+        run_sync(self.kernel_manager.shutdown_all)(now=True)
+        shutil.rmtree(self.connection_dir, ignore_errors=True)
+
+
+def serve(
+    notebooks: Path | None,
+    ip: str,
+    port: int | None,
+    token: str | None,
+    *,
+    browser: bool,
+    host_names: Sequence[str],
+    most_pages: int,
+    spares: int,
+) -> None:
     """Serve the dashboards until interrupted."""
-    folder = (notebooks or NOTEBOOKS).resolve()
-    if not (folder / "index.ipynb").is_file():
-        raise InputError(
-            error("unreadable-file", f"{folder} holds no index.ipynb", mend="name a folder that heatlib lab made")
-        )
+    folder = _notebook.folder(notebooks)
     local = _is_loopback(ip, port)
     if not local:
         lock = "anyone who has the token" if token else "anyone who can reach it, with no login"
         print(f"Listening on {ip}: the dashboards are open to {lock}, over plain HTTP.", file=sys.stderr)
-    use_own_template_and_kernel()
-    # A class shares the cores, and the arrays here are too small for threads to pay.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _system.prepare()
+    _token.keep_out_of_log()
     config = Config()
-    # Refusing other Host names keeps a web page from reaching a local server by DNS rebinding.
-    config.Voila.tornado_settings = {"allow_remote_access": not local, "local_hostnames": ["localhost"]}
+    config.Voila.tornado_settings = _who_may_call(local, host_names)
     config.Voila.ip, config.Voila.open_browser = ip, browser
     if port:
         config.Voila.port, config.Voila.port_retries = port, 0
     if token:
         config.Voila.token = token
-    config.VoilaConfiguration.multi_kernel_manager_class = SpareKernelManager
-    config.VoilaConfiguration.template = "heatlib"
-    config.VoilaConfiguration.strip_sources = False  # the template shows a lesson's code, and hides a dashboard's
+    config.VoilaConfiguration.multi_kernel_manager_class = PageKernels
     config.VoilaConfiguration.allow_template_override = config.VoilaConfiguration.allow_theme_override = "NO"
-    config.VoilaConfiguration.extension_allowlist = [
-        "@jupyter-widgets/jupyterlab-manager",
-        "@voila-dashboards/widgets-manager8",
-        "anywidget",
-    ]
-    config.VoilaConfiguration.resources = {"heatlib": {"lessons": [vars(lesson) for lesson in lessons()]}}
+    config.VoilaConfiguration.extension_denylist = ["jupyterlab_pygments"]
+    config.PageKernels.most_pages, config.PageKernels.spares = most_pages, min(spares, most_pages)
     # For a page that closed without saying so. A kernel whose page is still open is never culled.
     config.MappingKernelManager.cull_idle_timeout, config.MappingKernelManager.cull_interval = 120, 30
-    if os.name == "posix":
-        config.KernelManager.transport = "ipc"  # files in a private folder, where other users could reach a port
+    config.KernelManager.transport = _system.transport()
+    if sockets := _system.socket_folder():
+        config.Voila.connection_dir_root = sockets
     _Workbook.launch_instance([str(folder)], config=config)
+
+
+def _who_may_call(local: bool, host_names: Sequence[str]) -> dict[str, Any]:
+    # Refusing other Host names keeps a web page from reaching a local server by DNS rebinding.
+    settings: dict[str, Any] = {"allow_remote_access": not local, "local_hostnames": ["localhost", *host_names]}
+    if host_names:  # for a proxy that puts the server's own address in Host, and leaves its name in Origin
+        settings["allow_origin_pat"] = rf"https?://({'|'.join(map(re.escape, host_names))})(:\d+)?$"
+    return settings
 
 
 def _is_loopback(ip: str, port: int | None) -> bool:

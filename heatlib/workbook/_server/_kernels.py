@@ -1,69 +1,124 @@
-"""One kernel kept started, with the library imported, so that the next page need not wait for either."""
+"""The pages' kernels: a limit on their number, and a few kept started so that the next page need not wait."""
 
 import asyncio
-import json
 import os
+from collections import deque
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
+import traitlets
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
+from heatlib.workbook._server._runner import Runner, kernel_environment
+
 _WARM_UP = """
-import gc, heatlib.archive, heatlib.report, heatlib.workbook._widget
-heatlib.station.calculate("thesis")
+import gc, heatlib.workbook._kit._widget
 gc.freeze()  # so that no redraw waits for the collector to walk the libraries
 """
-# Seconds for which the page that is loading keeps the cores to itself.
-_PAUSE = 2
-_PATIENCE = 30
+# A spare has time for whatever a lesson may want.
+_WARM_UP_FULLY = """
+import gc, importlib, pkgutil, heatlib
+for found in pkgutil.iter_modules(heatlib.__path__):
+    if found.name != "cli" and not found.name.startswith("_"):
+        importlib.import_module(f"heatlib.{found.name}")
+heatlib.station.calculate("thesis")
+gc.freeze()
+"""
+_PAUSE = 1.5  # s, for which a page that is loading keeps the cores to itself
+_OWN = "python3"
 
 
-class SpareKernelManager(AsyncMappingKernelManager):
+class PageKernels(AsyncMappingKernelManager):
     """Voila's own preheating holds a kernel for every notebook, and runs it before the page's address is known.
 
     A spare has run no notebook, and serves one page only.
     """
 
-    _spare: str | None = None
-    _spare_options: dict[str, Any] | None = None
-    _refill: asyncio.Task[None] | None = None
+    spares = traitlets.Int(0).tag(config=True)
+    most_pages = traitlets.Int(1).tag(config=True)
 
-    async def start_kernel(self, *, env: dict[str, str], **options: Any) -> str:  # type: ignore[override]
-        kernel_id = await self._take_spare(env) if options == self._spare_options else None
-        kernel_id = kernel_id or await super().start_kernel(env=env, **options)
-        if self._spare is None and (self._refill is None or self._refill.done()):
-            self._refill = asyncio.create_task(self._start_spare(options))
-        return kernel_id
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._ready: deque[asyncio.Task[Runner]] = deque()
+        self._of_pages: set[str] = set()
+        self._waiting = 0
+        self._wanted = asyncio.Event()
+        # When a class arrives together, the first pages come early and the last no later.
+        self._cores = asyncio.Semaphore(os.cpu_count() or 1)
+
+    @property
+    def is_full(self) -> bool:
+        self._of_pages = {kernel_id for kernel_id in self._of_pages if kernel_id in self}
+        return bool(len(self._of_pages) + self._waiting >= self.most_pages)
+
+    def for_page(self, kernel_name: str, folder: Path, environment: Mapping[str, str]) -> asyncio.Task[Runner]:
+        """Take a place at once, and start getting a kernel for it."""
+        self._waiting += 1
+        return asyncio.create_task(self._for_page(kernel_name, folder, environment))
+
+    async def release(self, kernel_id: str) -> None:
+        """End a page's kernel, if it is still there."""
+        if kernel_id in self._of_pages:
+            self._of_pages.discard(kernel_id)
+            if kernel_id in self:
+                await self.shutdown_kernel(kernel_id)
+
+    async def keep_spares(self) -> None:
+        while True:
+            while len(self._ready) < self.spares and not self._waiting:
+                self._ready.append(spare := asyncio.create_task(self._start(_OWN, _WARM_UP + _WARM_UP_FULLY)))
+                await asyncio.wait([spare])
+                if spare in self._ready and not spare.exception():
+                    self.log.info("A spare kernel is ready")
+            await self._wanted.wait()
+            await asyncio.sleep(_PAUSE)
+            self._wanted.clear()
 
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
-        if kernel_id != self._spare:
+        if kernel_id in self._of_pages:
             await super().cull_kernel_if_idle(kernel_id)
 
-    async def _take_spare(self, env: dict[str, str]) -> str | None:
-        kernel_id, self._spare = self._spare, None
-        if kernel_id is None or kernel_id not in self:
-            return None
-        of_page = json.dumps({name: value for name, value in env.items() if os.environ.get(name) != value})
-        told = await self._run(kernel_id, f"import json, os; os.environ.update(json.loads({of_page!r}))")
-        return kernel_id if told else None
-
-    async def _start_spare(self, options: dict[str, Any]) -> None:
-        await asyncio.sleep(_PAUSE)
-        kernel_id = await super().start_kernel(env=dict(os.environ), **options)
-        if await self._run(kernel_id, _WARM_UP):
-            self._spare, self._spare_options = kernel_id, options
-            self.log.info("The spare kernel is ready")
-
-    async def _run(self, kernel_id: str, code: str) -> bool:
-        """Run `code`, leaving no names behind. A kernel that fails is shut down, and the page starts its own."""
-        client = self.get_kernel(kernel_id).client()
+    async def _for_page(self, kernel_name: str, folder: Path, environment: Mapping[str, str]) -> Runner:
         try:
-            reply = await client.execute(f"exec({code!r}, {{}})", store_history=False, reply=True, timeout=_PATIENCE)
-            if reply["content"]["status"] == "ok":
-                return True
-            self.log.warning("The spare kernel failed: %s", reply["content"].get("evalue"))
-        except TimeoutError:
-            self.log.warning("The spare kernel did not answer")
+            if kernel_name != _OWN and kernel_name in self.kernel_spec_manager.find_kernel_specs():
+                runner = await self._start(kernel_name, "", folder, environment)
+            else:
+                runner = await self._spare(folder, environment) or await self._start(
+                    _OWN, _WARM_UP, folder, environment
+                )
+            self._of_pages.add(runner.kernel_id)
+            return runner
         finally:
-            client.stop_channels()
-        await self.shutdown_kernel(kernel_id, now=True)
-        return False
+            self._waiting -= 1
+            self._wanted.set()
+
+    async def _spare(self, folder: Path, environment: Mapping[str, str]) -> Runner | None:
+        while self._ready:
+            try:
+                runner = await self._ready.popleft()
+            except Exception as fault:
+                self.log.warning("A spare kernel failed: %s", fault)
+                continue
+            if await runner.enter(folder, environment):
+                return runner
+            runner.close()
+            await self.shutdown_kernel(runner.kernel_id, now=True)
+        return None
+
+    async def _start(
+        self, kernel_name: str, warm_up: str, folder: Path | None = None, environment: Mapping[str, str] | None = None
+    ) -> Runner:
+        async with self._cores:
+            variables = kernel_environment() | dict(environment or {})
+            kernel_id = await self.start_kernel(kernel_name=kernel_name, env=variables, cwd=folder or self.root_dir)
+            runner = Runner(self.get_kernel(kernel_id))
+            try:
+                await runner.connect()
+                if warm_up:
+                    await runner.run_apart(warm_up)
+            except Exception:
+                runner.close()
+                await self.shutdown_kernel(kernel_id, now=True)
+                raise
+            return runner

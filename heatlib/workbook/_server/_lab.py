@@ -6,7 +6,7 @@ from pathlib import Path
 
 from heatlib._resources import DATA, NOTEBOOKS
 from heatlib.findings import InputError, error
-from heatlib.workbook._server._jupyter import use_own_template_and_kernel
+from heatlib.workbook._server._system import use_own_kernel
 
 
 def copy_workbook(directory: Path) -> None:
@@ -30,7 +30,7 @@ def copy_workbook(directory: Path) -> None:
 
 def open_lab(directory: Path, port: int | None, *, browser: bool) -> None:
     copy_workbook(directory)
-    use_own_template_and_kernel()
+    use_own_kernel()
     from jupyterlab.labapp import LabApp
 
     flags = [f"--ServerApp.root_dir={directory.resolve()}", "--LabApp.default_url=/lab/tree/index.ipynb"]

@@ -1,15 +1,109 @@
-// What only a served page does: carry the station and the units from one lesson to the next.
-heatlib.carry = (query) => history.replaceState(null, "", location.pathname + (query ? `?${query}` : "") + location.hash);
+// The page around the dashboards: its address, its links, and the lesson's outputs.
+(() => {
+  const isInput = ([name]) => name.startsWith("widget.");
+  const inAddress = () => [...new URLSearchParams(location.search)];
+  const script = (src) => new Promise((onload, onerror) => document.head.append(heatlib.element("script", { src, onload, onerror })));
+  let carried = null;
+  let wanted = null;
 
-for (const type of ["click", "auxclick", "contextmenu"]) {
-  document.addEventListener(type, (event) => {
-    const link = event.target.closest?.("a[href]");
-    if (link?.origin === location.origin && link.pathname.endsWith(".ipynb")) link.search = location.search;
-  }, true);
-}
+  // Safari refuses more than 100 changes of address in 10 s, which a dragged slider would reach.
+  function setAddress(query) {
+    if (query === (wanted ?? location.search.slice(1))) return;
+    const write = (text) => history.replaceState(null, "", location.pathname + (text ? `?${text}` : "") + location.hash);
+    try {
+      write(query);
+      wanted = null;
+    } catch {
+      wanted = query;
+      setTimeout(() => { const last = wanted; wanted = null; if (last !== null) setAddress(last); }, 2000);
+    }
+  }
 
-// A page restored from the browser's history has lost its kernel.
-addEventListener("pageshow", (event) => event.persisted && location.reload());
+  heatlib.begin = ({ plotly, draws, still }) => {
+    if (draws) heatlib.loadPlotly(() => plotly);
+    heatlib.plotlyFor = () => heatlib.plotly;
+    if (still) return;
+    setAddress(location.search.slice(1).split("&").filter((part) => !part.startsWith("token=")).join("&"));
+    heatlib.firstQuery = location.search;
+    heatlib.notebook = location.pathname.replace("/voila/render/", "");
 
-// Voila's front end calls these while it starts.
-window.display_cells = window.update_loading_text = window.voila_heartbeat = () => {};
+    // `query` holds every control of this page, and `shared` the station and the units, which follow its links.
+    heatlib.carry = (query, shared = query) => {
+      carried = shared;
+      setAddress([query, new URLSearchParams(inAddress().filter(isInput))].map(String).filter(Boolean).join("&"));
+    };
+    for (const type of ["click", "auxclick", "contextmenu"]) {
+      document.addEventListener(type, ({ target }) => {
+        const link = target.closest?.("a[href]");
+        if (link?.origin !== location.origin || !link.pathname.endsWith(".ipynb") || link.getAttribute("href").startsWith("#")) return;
+        link.ownQuery ??= link.search; // a link to a case says all itself
+        link.search = link.ownQuery || (carried ?? `${new URLSearchParams(inAddress().filter((pair) => !isInput(pair)))}`);
+      }, true);
+    }
+    // A page restored from the browser's history has lost its kernel.
+    addEventListener("pageshow", (event) => event.persisted && location.reload());
+  };
+
+  heatlib.keepInput = (number, value) => {
+    const query = new URLSearchParams(location.search);
+    query.set(`widget.${number}`, JSON.stringify(value));
+    setAddress(`${query}`);
+  };
+
+  heatlib.connect = (session) => {
+    heatlib.line = new heatlib.Line(session);
+    // Voila's front end calls these while it starts.
+    window.display_cells = window.update_loading_text = window.voila_heartbeat = () => {};
+  };
+
+  heatlib.announce = (text) => {
+    document.querySelector(".hl-banner")?.remove();
+    if (text) document.body.append(heatlib.element("p", { className: "hl-banner", role: "alert", textContent: text }));
+  };
+
+  heatlib.retry = (seconds) => setTimeout(() => location.reload(), 1000 * seconds * (0.5 + Math.random()));
+
+  // Nothing else is fetched or drawn until the dashboard has had its turn.
+  const afterDashboard = () => new Promise((go) => {
+    const check = () => (document.querySelector(".hl-dashboard:not(.hl-plain):not([data-frames])") ? setTimeout(check, 100) : setTimeout(go, 200));
+    check();
+  });
+
+  heatlib.fill = async (digest) => {
+    await afterDashboard();
+    let answer = null;
+    while (!answer) {
+      answer = await fetch(`/heatlib/outputs/${heatlib.notebook}?digest=${digest}`)
+        .then((reply) => (reply.status === 404 ? { changed: true } : reply.json()))
+        .catch(() => new Promise((later) => setTimeout(later, 5000)));
+    }
+    for (const place of document.querySelectorAll(".hl-awaited")) {
+      place.className = "hl-results";
+      heatlib.insert(place, answer.changed ? '<p class="hl-failure">The lesson has been edited. Reload the page.</p>' : answer.cells[place.dataset.cell]);
+    }
+    heatlib.draw();
+    reachable();
+  };
+
+  // What scrolls sideways by itself must take the keyboard's focus.
+  function reachable() {
+    for (const box of document.querySelectorAll(".hl-wide, .hl-equation")) {
+      if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
+      else box.removeAttribute("tabindex");
+    }
+  }
+
+  heatlib.end = async () => {
+    heatlib.draw();
+    document.body.classList.add("hl-complete");
+    await afterDashboard();
+    document.body.classList.add("hl-typeset");
+    reachable();
+    document.fonts.ready.then(reachable);
+    addEventListener("resize", reachable);
+  };
+
+  document.addEventListener("click", ({ target }) => {
+    if (target.matches(".hl-menu")) target.ariaExpanded = String(target.ariaExpanded !== "true");
+  });
+})();
