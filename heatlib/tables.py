@@ -3,13 +3,15 @@
 import csv
 import io
 import math
+import numbers
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from markupsafe import Markup, escape
 
+from heatlib import measures
 from heatlib.units import significant
 
 __all__ = ["Table"]
@@ -19,14 +21,26 @@ _SENTENCE = 100  # characters
 _NUMBER = re.compile(r"[-+−±≤≥<> ]*\d[\d .]*(e[-+]?\d+)?\s?[%*]?")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Table:
-    """Rows under column headings. Numbers are shown to `digits` significant digits, and exported in full."""
+    """Rows under column headings. Numbers are shown to `digits` significant digits, and exported in full.
+
+    A heading given as (label, kind) takes numbers in SI, and shows them in the units in force: see `heatlib.measures`.
+    """
 
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     title: str = ""
     digits: int = 6
+
+    def __init__(
+        self, columns: Sequence[measures.Label], rows: Sequence[Sequence[Any]], title: str = "", digits: int = 6
+    ) -> None:
+        if any(isinstance(column, tuple) for column in columns):
+            scales = [measures.scale(column) for column in columns]
+            columns = [scale.text for scale in scales]
+            rows = [[_converted(cell, scale) for cell, scale in zip(row, scales, strict=True)] for row in rows]
+        vars(self).update(columns=columns, rows=rows, title=title, digits=digits)
 
     def __str__(self) -> str:
         lines = [[printable(cell) for cell in row] for row in (self.columns, *self._cells())]
@@ -40,13 +54,18 @@ class Table:
         return "\n".join([printable(self.title), *body] if self.title else body)
 
     def __html__(self) -> Markup:
+        return self._html(lambda cell, heading: escape(cell))
+
+    def _html(self, write: Callable[[str, bool], Markup]) -> Markup:
+        """`write` makes the HTML of a cell's text, and is told whether that is a heading."""
         cells = self._cells()
         wordy = any(len(cell) > _SENTENCE for row in cells for cell in row)
         aligned = [' class="number"' if numeric else "" for numeric in self._numeric_columns()]
         headed = [f'{mark} data-heading="{escape(name)}"' for mark, name in zip(aligned, self.columns, strict=True)]
 
         def line(tag: str, row: Sequence[Any], marks: list[str]) -> str:
-            parts = (f"<{tag}{mark}>{escape(cell)}</{tag}>" for mark, cell in zip(marks, row, strict=True))
+            texts = (write(cell, tag == "th") for cell in row)
+            parts = (f"<{tag}{mark}>{text}</{tag}>" for mark, text in zip(marks, texts, strict=True))
             return f"<tr>{''.join(parts)}</tr>"
 
         caption = f"<caption>{escape(self.title)}</caption>" if self.title else ""
@@ -96,6 +115,10 @@ class Table:
 def printable(text: str) -> str:
     """Replace control characters, with which a user's text could steer a terminal or break XML."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", str(text))
+
+
+def _converted(cell: Any, scale: measures.Scale) -> Any:
+    return float(scale.shown(cell)) if scale.unit and isinstance(cell, numbers.Real) else cell
 
 
 def _is_missing(cell: Any) -> bool:

@@ -11,6 +11,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     "_arrays _palette _resources findings",
     "_remarks _text rules materials schemes units",
+    "glossary measures",
     "tables",
     "charts",
     "_display",

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from heatlib import materials, station, units
+from heatlib import materials, measures, station, units
 from heatlib.findings import InputError, error, remark
 from heatlib.station import StationFile, _fields
 from heatlib.station._file import SIZE_LIMIT, _keys
@@ -165,15 +165,23 @@ class StationEditor:
 
         def parts() -> tuple[str, str]:
             number, rest = units.split(self.file.get(path, ""))
+            if (switched := self._switched_unit(path, kind, default)) and not (number or rest):
+                return "", switched.text
+            if switched and (value := self._parsed(self.file.get(path), kind)) is not None:
+                same = (value.unit.factor, value.unit.offset) == (switched.factor, switched.offset)
+                return number if same else units.significant(switched.from_si(value), 6), switched.text
             last_used = self._page.memory.get(f"unit:{path}") or usual_unit
             return (number, rest) if number else (rest, last_used)  # text that is no number stays in the box
 
         def type_in(text: Any) -> None:
             number, own_unit = units.split(text)
+            if number and own_unit:
+                self._page.memory.setdefault("own units", set()).add(path)
             self._page.memory[f"unit:{path}"] = unit = parts()[1] or units.KINDS[kind][0]
             self.edit({path: f"{number} {unit}" if number and not own_unit else str(text).strip() or None})
 
         def change_unit(unit: str) -> None:
+            self._page.memory.setdefault("own units", set()).add(path)
             self._page.memory[f"unit:{path}"] = unit
             if (value := self._parsed(self.file.get(path), kind)) is not None:
                 self.edit({path: units.unit(unit, kind, self._atmosphere).spell(value, 9)})
@@ -181,7 +189,7 @@ class StationEditor:
                 self.edit({path: f"{number} {unit}"})
 
         number, unit = parts()
-        options = {name: units.pretty(name) or "no unit" for name in (*units.KINDS[kind], unit)}
+        options = {name: measures.printed(name) or "no unit" for name in (*measures.offered(kind), unit)}
         hint = f"{(usual_unit == unit and usual_number) or default} (if blank)" if default else ""
         spec = self._page._control(
             "entry", label, path, value=number, unit=unit, units=list(options.items()), placeholder=hint
@@ -189,6 +197,19 @@ class StationEditor:
         self._page._handlers |= {path: type_in, f"{path}#unit": change_unit}
         if slider and (one := self._parsed(f"1 {unit}", kind)) is not None:
             self._add_slider(spec, one.unit, kind, slider, default)
+
+    def _switched_unit(self, path: str, kind: str, default: str) -> units.Unit | None:
+        """The unit that the page's switch gives a field. Until the switch is used, fields read as the file does."""
+        session = self._page._session
+        session.uses_units = True
+        if "units" not in session.carried or kind not in measures.KINDS or path in session.memory.get("own units", ()):
+            return None
+        with measures.using(session.system):
+            text = measures.spelling(kind)
+        typed = self._parsed(self.file.get(path, default), kind)
+        if typed is not None and typed.unit.gauge:
+            text += " g" if text[-1].isdigit() else "g"
+        return units.unit(text, kind, self._atmosphere)
 
     def _add_slider(
         self, spec: Spec, unit: units.Unit, kind: str, span: bool | tuple[float, float], default: str

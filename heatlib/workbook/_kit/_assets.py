@@ -1,13 +1,13 @@
 """Where the kit's scripts and styles live."""
 
-import importlib.util
 from pathlib import Path
 
+from heatlib.charts import _notebook
+from heatlib.charts._notebook import plotly_script
+
+__all__ = ["SCRIPTS", "STATIC", "STYLES", "plotly_script"]
+
 STATIC = Path(__file__).parent / "static"
-
-
-def plotly_script() -> Path:
-    """Return the plotly.js that the plotly package ships, without the cost of importing that package."""
-    spec = importlib.util.find_spec("plotly")
-    assert spec and spec.origin
-    return Path(spec.origin).parent / "package_data" / "plotly.min.js"
+# All that a page needs, in order.
+SCRIPTS = (*_notebook.SCRIPTS, STATIC / "controls.js", STATIC / "layout.js", STATIC / "view.js")
+STYLES = (*_notebook.STYLES, STATIC / "dashboard.css")

@@ -6,7 +6,8 @@ from typing import Any
 import anywidget
 import traitlets
 
-from heatlib.workbook._kit._assets import STATIC, plotly_script
+from heatlib.charts._notebook import joined
+from heatlib.workbook._kit._assets import SCRIPTS, STATIC, STYLES, plotly_script
 from heatlib.workbook._kit._page import Download
 
 Respond = Callable[[str, list[tuple[str, Any]]], tuple[str, list[Download]]]
@@ -15,12 +16,12 @@ _UPLOAD_CEILING = 300_000_000
 
 
 class DashboardWidget(anywidget.AnyWidget):
-    _esm = "\n".join((STATIC / name).read_text(encoding="utf-8") for name in ("controls.js", "view.js", "widget.js"))
-    _css = (STATIC / "dashboard.css").read_text(encoding="utf-8")
+    _esm = joined([*SCRIPTS, STATIC / "widget.js"])
+    _css = joined(STYLES)
     frame = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, frame: str, respond: Respond) -> None:
-        super().__init__(frame=frame)
+        super().__init__(frame=frame, layout={"width": "100%", "min_width": "0"})  # a box would shrink it to nothing
         self._respond = respond
         self._uploads: dict[str, bytearray] = {}
         self.on_msg(self._receive)

@@ -1,12 +1,6 @@
 // One builder for each kind of control. A builder fills `row` and returns a function that shows a new spec.
 window.heatlib ??= {};
 
-heatlib.element = (tag, properties = {}, ...children) => {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-};
-
 heatlib.controls ??= (() => {
   const element = heatlib.element;
   let count = 0;
@@ -18,9 +12,17 @@ heatlib.controls ??= (() => {
     return (spec) => { label.textContent = spec.label; };
   }
 
-  function fillOptions(select, options, value) {
-    const signature = JSON.stringify(options);
-    if (select.signature !== signature) select.replaceChildren(...options.map(([key, title]) => new Option(title, key)));
+  function fillOptions(select, options, value, groups = {}) {
+    const signature = JSON.stringify([options, groups]);
+    if (select.signature !== signature) {
+      const parents = new Map();
+      select.replaceChildren();
+      for (const [key, title] of options) {
+        const label = Object.hasOwn(groups, key) && groups[key];
+        if (label && !parents.has(label)) parents.set(label, select.appendChild(element("optgroup", { label })));
+        (parents.get(label) ?? select).append(new Option(title, key));
+      }
+    }
     select.signature = signature;
     if (value !== undefined) select.value = value;
   }
@@ -68,7 +70,32 @@ heatlib.controls ??= (() => {
     choice(row, link) {
       const select = element("select", { onchange: () => link.send(select.value) });
       const showLabel = labelled(row, select);
-      return (spec, settled) => { showLabel(spec); fillOptions(select, spec.options, settled ? spec.value : undefined); };
+      return (spec, settled) => { showLabel(spec); fillOptions(select, spec.options, settled ? spec.value : undefined, spec.groups); };
+    },
+
+    area(row, link) {
+      const box = textBox((text) => link.send(text), "textarea");
+      box.waiting = link.waiting;
+      const showLabel = labelled(row, box);
+      return (spec, settled) => {
+        showLabel(spec);
+        Object.assign(box, { placeholder: spec.placeholder, rows: spec.lines });
+        if (settled) box.show((box.settled = spec.value));
+      };
+    },
+
+    // A few buttons, of which one is pressed. Pressing that one again counts too.
+    switch(row, link) {
+      const label = element("span");
+      const buttons = element("div", { role: "group" });
+      row.append(label, buttons);
+      return (spec) => {
+        label.textContent = buttons.ariaLabel = spec.label;
+        spec.options.forEach(([key, textContent], n) => {
+          const button = buttons.children[n] ?? buttons.appendChild(element("button", { type: "button", textContent, onclick: () => link.send(key) }));
+          button.ariaPressed = String(key === spec.value);
+        });
+      };
     },
 
     toggle(row, link) {

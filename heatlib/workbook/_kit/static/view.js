@@ -3,30 +3,28 @@
 window.heatlib ??= {};
 heatlib.views ??= new Map();
 
-heatlib.loadPlotly ??= (address) => (heatlib.plotly ??= new Promise(async (loaded, failed) => {
-  const src = await address();
-  document.head.append(heatlib.element("script", { src, onload: () => loaded(window.Plotly), onerror: failed }));
-}));
-
-heatlib.mount ??= (root, frame) => heatlib.views.set(frame.id, new heatlib.View(root, frame));
+heatlib.mount ??= (root, frame) => {
+  // A still frame is a chart in a lesson's text, which has no use for a line to Python.
+  if (frame.still) heatlib.lone(root, frame.outputs[0]);
+  const view = frame.still ? { connect() {}, show() {} } : new heatlib.View(root, frame);
+  heatlib.views.set(frame.id, view);
+  return view;
+};
 
 heatlib.View ??= class {
   static CHUNK = 4 << 20; // well under the 10 MB at which Jupyter drops a message without a word
 
   constructor(root, frame) {
-    const element = heatlib.element;
     this.root = root;
     this.waiting = new Map();
     this.underWay = null;
     this.nodes = new Map();
-    this.inputs = element("div", { className: "hl-controls", role: "group", ariaLabel: "Inputs" });
-    this.outputs = element("div", { className: "hl-outputs", role: "region", ariaLabel: "Results" });
-    this.status = element("div", { className: "hl-status", role: "status" });
-    root.className = "hl-dashboard tex2jax_ignore mathjax_ignore";
-    root.append(this.inputs, this.outputs, this.status);
+    this.layout = new heatlib.Layout(root);
+    this.status = this.layout.status;
     root.addEventListener("click", (event) => {
       const action = event.target.closest("[data-action]")?.dataset.action;
       if (action) this.queue(action, true);
+      if (action?.startsWith("tab:")) this.layout.toTop();
     });
     root.addEventListener("keydown", (event) => event.stopPropagation()); // JupyterLab takes letters as shortcuts
     this.show(frame);
@@ -36,7 +34,8 @@ heatlib.View ??= class {
     this.model = model;
     model.on("change:frame", () => this.show(JSON.parse(model.get("frame"))));
     model.on("msg:custom", (message, buffers) => this.receive(message, buffers));
-    this.root.dataset.live = "";
+    this.root.dataset[model.still ? "still" : "live"] = "";
+    if (model.still) this.layout.freeze();
     this.flush();
   }
 
@@ -76,11 +75,7 @@ heatlib.View ??= class {
   receive(message, buffers) {
     if (message.type === "chunk") this.chunkTaken?.();
     if (message.type === "progress") this.say(message.text);
-    if (message.type === "download" && message.request === this.underWay?.request) {
-      const href = URL.createObjectURL(new Blob(buffers));
-      heatlib.element("a", { href, download: message.name }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60000);
-    }
+    if (message.type === "download" && message.request === this.underWay?.request) heatlib.download(message.name, buffers);
   }
 
   isWaiting(key) {
@@ -92,17 +87,18 @@ heatlib.View ??= class {
     if (answered) this.underWay.batch = new Map();
     this.root.classList.toggle("hl-plain", !frame.controls.length);
     this.seen = new Set();
-    this.drawing = [];
-    this.arrange(this.inputs, frame.controls.map((spec) => this.control(spec)));
-    this.arrange(this.outputs, frame.outputs.map((spec) => this.output(spec)));
+    this.figures = [];
+    const { inputs, outputs } = this.layout;
+    this.arrange(inputs, frame.controls.map((spec) => this.control(spec)));
+    this.arrange(outputs, frame.outputs.map((spec) => this.output(spec)));
     for (const [key, node] of this.nodes) {
       if (this.seen.has(key)) continue;
-      if (node.plot) window.Plotly?.purge(node.plot);
-      node.observer?.disconnect();
+      node.figure?.remove();
       this.nodes.delete(key);
     }
-    if (frame.query !== null) heatlib.carry?.(frame.query);
-    await Promise.allSettled(this.drawing.map((draw) => draw()));
+    this.layout.fit();
+    if (frame.query !== null) heatlib.carry?.(frame.query, frame.carried);
+    await Promise.all(this.figures.map((figure) => figure.draw().catch(console.error)));
     if (answered) this.underWay = null;
     if (!this.underWay) this.say("");
     this.root.dataset.frames = Number(this.root.dataset.frames ?? 0) + 1;
@@ -123,7 +119,10 @@ heatlib.View ??= class {
   }
 
   setHtml(node, html) {
-    if (node.html !== html) node.innerHTML = node.html = html;
+    if (node.html === html) return;
+    const open = node.querySelector("details")?.open;
+    node.innerHTML = node.html = html;
+    if (open) node.querySelector("details")?.setAttribute("open", "");
   }
 
   control(spec) {
@@ -137,7 +136,10 @@ heatlib.View ??= class {
       const made = element("div", { className: `hl-control hl-${spec.kind}-control` });
       made.dataset.key = spec.key;
       made.update = heatlib.controls[spec.kind](made, {
-        send: (value, part) => this.queue(part ? `${spec.key}#${part}` : spec.key, value),
+        send: (value, part) => {
+          made.signature = null; // Python may answer with the old value, which must then be shown again
+          this.queue(part ? `${spec.key}#${part}` : spec.key, value);
+        },
         waiting: () => this.isWaiting(spec.key),
         upload: (file, limit) => this.queue(spec.key, { id: `${Math.random()}`, name: file.name, size: file.size }, file.size <= limit ? file : null),
       });
@@ -145,16 +147,24 @@ heatlib.View ??= class {
       return made;
     });
     this.setHtml(row.notes, spec.notes);
+    if (row.hidden !== Boolean(spec.hidden)) row.hidden = Boolean(spec.hidden);
     if (spec.kind === "group") {
-      row.heading.textContent = spec.label;
+      if (row.heading.textContent !== spec.label) row.heading.textContent = spec.label;
       this.arrange(row.body, spec.controls.map((child) => this.control(child)));
       const faulty = Boolean(row.querySelector(".hl-finding.error"));
       if (faulty && !row.faulty) row.open = true;
       row.faulty = faulty;
-    } else {
-      row.update(spec, !this.isWaiting(spec.key));
-      row.querySelector("input, select")?.setAttribute("aria-invalid", Boolean(row.notes.querySelector(".error")));
+      return row;
     }
+    // Most controls are as they were, and touching them would have the browser lay the column out again.
+    const settled = !this.isWaiting(spec.key);
+    const signature = settled && JSON.stringify(spec);
+    if (settled && signature === row.signature) return row;
+    row.signature = signature;
+    row.update(spec, settled);
+    if (spec.help) row.dataset.help = spec.help;
+    for (const input of row.querySelectorAll("input, select, textarea, button")) input.ariaDescription = spec.help || null;
+    row.querySelector("input, select, textarea")?.setAttribute("aria-invalid", Boolean(row.notes.querySelector(".error")));
     return row;
   }
 
@@ -168,31 +178,14 @@ heatlib.View ??= class {
   }
 
   chart(spec) {
-    const element = heatlib.element;
-    const node = this.node(spec, () => {
-      const [plot, heading] = [element("div", { className: "hl-plot" }), element("span")];
-      const save = element("button", { type: "button", textContent: "Data (CSV)" });
-      const observer = new ResizeObserver(() => {
-        if (plot.data && plot.offsetWidth && Math.abs(plot.offsetWidth - plot.drawnWidth) > 1) window.Plotly.Plots.resize(plot);
-        plot.drawnWidth = plot.offsetWidth;
-      });
-      observer.observe(plot);
-      return Object.assign(element("figure", { className: "hl-chart" }, element("figcaption", {}, heading, save), plot), { plot, heading, save, observer });
-    });
-    node.heading.textContent = spec.title;
-    node.save.dataset.action = spec.download;
-    node.save.ariaLabel = `Download the data of: ${spec.title}`;
-    node.classList.toggle("hl-half", spec.half);
-    node.plot.style.height = `${spec.height}px`;
-    if (node.figure !== spec.figure) {
-      node.figure = spec.figure;
-      this.drawing.push(async () => {
-        const Plotly = await heatlib.plotly;
-        const config = { displaylogo: false, typesetMath: false, showSendToCloud: false, modeBarButtonsToRemove: ["select2d", "lasso2d"] };
-        node.plot.drawnWidth = node.plot.offsetWidth;
-        await Plotly.react(node.plot, { ...JSON.parse(node.figure), config });
-      });
-    }
-    return node;
+    const { figure } = this.node(spec, () => ({
+      figure: new heatlib.Figure((action, value) => {
+        if (!this.model?.still) this.queue(action, value);
+        return !this.model?.still;
+      }),
+    }));
+    figure.show(spec);
+    this.figures.push(figure);
+    return figure.node;
   }
 };

@@ -1,0 +1,126 @@
+// A chart on a page: its title, buttons, plot, key and caption. Plotly draws the plot, and labels.js its words.
+window.heatlib ??= {};
+
+heatlib.loadPlotly ??= (address) => (heatlib.plotly ??= new Promise(async (loaded, failed) => {
+  const src = await address();
+  document.head.append(heatlib.element("script", { src, onload: () => loaded(window.Plotly), onerror: failed }));
+}));
+
+// JupyterLab has no address for plotly.js, so the first widget fetches it from its kernel.
+heatlib.loadPlotlyThrough ??= (model) => heatlib.loadPlotly(() => new Promise((fetched) => {
+  model.on("msg:custom", (message, buffers) => {
+    if (message.type === "plotly") fetched(URL.createObjectURL(new Blob(buffers, { type: "text/javascript;charset=utf-8" })));
+  });
+  model.send({ type: "plotly" });
+}));
+
+// A chart in a lesson's text. It costs nothing until the reader comes near it.
+heatlib.lone ??= (parent, spec) => {
+  const figure = new heatlib.Figure();
+  figure.show(spec);
+  figure.node.classList.add("hl-lone", "tex2jax_ignore", "mathjax_ignore");
+  parent.append(figure.node);
+  const watcher = new IntersectionObserver((seen) => {
+    if (!seen.some((entry) => entry.isIntersecting)) return;
+    watcher.disconnect();
+    figure.draw();
+  }, { rootMargin: "150px" });
+  watcher.observe(figure.node);
+  addEventListener("beforeprint", () => figure.draw());
+};
+
+heatlib.Figure ??= class {
+  // `act(action, value)` sends an event to Python, where there is one.
+  constructor(act) {
+    const element = heatlib.element;
+    this.act = act;
+    this.plot = element("div", { className: "hl-plot", role: "img" });
+    this.overlay = heatlib.svg("svg", { class: "hl-labels", "aria-hidden": "true" });
+    this.heading = element("span", { className: "hl-title" });
+    this.about = element("button", { type: "button", textContent: "?" });
+    this.key = element("div", { className: "hl-key" });
+    this.caption = element("figcaption");
+    this.buttons = ["svg", "png", "csv"].map((kind) => element("button", { type: "button", textContent: kind.toUpperCase(), onclick: () => this.save(kind) }));
+    const bar = element("div", { className: "hl-chart-bar" }, this.heading, this.about, ...this.buttons);
+    this.area = element("div", { className: "hl-chart-area" }, this.plot, this.overlay);
+    this.node = element("figure", { className: "hl-chart" }, bar, this.area, this.key, this.caption);
+    this.observer = new ResizeObserver(() => this.drawn && this.draw());
+    this.observer.observe(this.area);
+  }
+
+  show(spec) {
+    if (spec.title !== this.spec?.title) {
+      this.heading.textContent = spec.title;
+      this.about.ariaLabel = `What the axes mean: ${spec.title}`;
+      for (const button of this.buttons) button.ariaLabel = `Save as ${button.textContent}: ${spec.title}`;
+      this.buttons[2].ariaLabel = `Download the data of: ${spec.title}`;
+      this.plot.ariaLabel = `Chart: ${spec.title}`;
+    }
+    if (spec.caption !== this.spec?.caption) this.caption.textContent = spec.caption;
+    this.about.dataset.help = this.about.ariaDescription = [...new Set(Object.values(spec.help).flatMap((text) => text.split("\n")))].join("\n");
+    this.about.hidden = !this.about.dataset.help;
+    this.node.classList.toggle("hl-half", Boolean(spec.half));
+    this.node.classList.toggle("hl-clickable", Boolean(spec.click));
+    this.node.style.setProperty("--hl-height", spec.height);
+    this.spec = spec;
+  }
+
+  // Draws if the figure or the room for it has changed.
+  async draw() {
+    const Plotly = await heatlib.plotly;
+    const [width, height] = [this.area.clientWidth, this.area.clientHeight];
+    const { figure, click } = this.spec;
+    if (!width || (this.drawn?.figure === figure && this.drawn.width === width && this.drawn.height === height)) return;
+    const first = !this.drawn;
+    this.drawn = { figure, width, height };
+    const { data, layout, marks } = JSON.parse(figure);
+    this.marks = marks;
+    // On a touch screen a drag scrolls the page.
+    const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
+    this.fit(data, Object.assign(layout, { width, height, dragmode, hoverdistance: click ? 60 : 20 }));
+    await Plotly.react(this.plot, { data, layout, config: { displayModeBar: false, typesetMath: false } });
+    if (!first) return;
+    this.label();
+    this.plot.on("plotly_afterplot", () => this.label());
+    this.plot.on("plotly_click", ({ points: [point] }) => point && this.spec.click && this.act(this.spec.click, [point.x, point.y, point.fullData.yaxis]));
+  }
+
+  // Folds the words on the axes that are too long for the room.
+  fit(data, layout) {
+    const fold = (text, width) => heatlib.labels.wrap(text, width).join("<br>");
+    for (const [name, axis] of Object.entries(layout).filter(([name]) => /^[xy]axis/.test(name))) {
+      const length = name === "xaxis" ? layout.width - 70 : (layout.height - 40) * (axis.domain[1] - axis.domain[0]);
+      axis.title.text = fold(axis.title.text, length * 0.85);
+      const own = data.filter((trace) => name === "xaxis" || trace.yaxis === name.replace("axis", ""));
+      const names = [...new Set(own.flatMap((trace) => (Array.isArray(trace[name[0]]) ? trace[name[0]] : [])))];
+      if (!names.length || names.length > 60 || names.every((text) => /^[\d\-T:. ]+$/.test(text))) continue;
+      const room = name === "xaxis" ? length / names.length - 8 : layout.width * 0.42;
+      const most = name === "xaxis" ? 4 : Math.max(1, Math.floor(length / names.length / 13));
+      const short = (lines) => lines.slice(0, most).join("<br>") + (lines.length > most ? "…" : "");
+      if (room > 45) Object.assign(axis, { tickvals: names, ticktext: names.map((text) => short(heatlib.labels.wrap(text, room))) });
+    }
+  }
+
+  label() {
+    const { labels, keyed } = heatlib.labels.arrange(this.plot, this.marks);
+    this.overlay.replaceChildren(...labels);
+    this.keyed = keyed;
+    const picture = (mark) => heatlib.svg("svg", { width: 16, height: 14, "aria-hidden": "true" }, heatlib.labels.sample(mark));
+    this.key.replaceChildren(...keyed.map((mark) => heatlib.element("span", {}, picture(mark), mark.name)));
+    this.plot.ariaDescription = this.marks.filter((mark) => mark.labelled).map((mark) => mark.name).join("; ");
+    for (const title of this.plot.querySelectorAll(".infolayer text[class*=title]")) {
+      const help = this.spec.help[title.dataset.unformatted?.replaceAll("<br>", " ")];
+      if (help) title.dataset.help = help;
+      else delete title.dataset.help;
+    }
+  }
+
+  save(kind) {
+    if (kind !== "csv" || !this.act?.(this.spec.download, true)) heatlib.save(this, kind);
+  }
+
+  remove() {
+    this.observer.disconnect();
+    window.Plotly?.purge(this.plot);
+  }
+};

@@ -1,0 +1,62 @@
+// Where a dashboard's parts stand. Only the page scrolls. Beside each other, the shorter of the two columns stays in
+// sight; on a phone the inputs follow the results, under a headline that stays, and a button leaps between the two.
+window.heatlib ??= {};
+
+heatlib.Layout ??= class {
+  constructor(root) {
+    const element = heatlib.element;
+    this.root = root;
+    this.inputs = element("div", { className: "hl-controls", role: "group", ariaLabel: "Inputs" });
+    this.outputs = element("div", { className: "hl-outputs", role: "group", ariaLabel: "Results" });
+    this.status = element("div", { className: "hl-status", role: "status" });
+    this.leap = element("button", { type: "button", className: "hl-leap", textContent: "Inputs ↓", onclick: () => this.jump() });
+    root.className = "hl-dashboard tex2jax_ignore mathjax_ignore";
+    root.append(element("div", { className: "hl-columns" }, this.status, this.inputs, this.outputs, this.leap));
+    const observer = new ResizeObserver(() => requestAnimationFrame(() => this.fit()));
+    for (const node of [root, this.inputs, this.outputs]) observer.observe(node);
+    addEventListener("resize", () => this.fit());
+    new IntersectionObserver((entries) => {
+      this.atInputs = entries.at(-1).isIntersecting;
+      this.leap.textContent = this.atInputs ? "Results ↑" : "Inputs ↓";
+    }, { rootMargin: "0px 0px -35% 0px" }).observe(this.inputs);
+  }
+
+  fit() {
+    const width = this.root.clientWidth;
+    for (const table of this.outputs.querySelectorAll("table.hl-table")) if (table.fitted !== width) this.fitTable(table, width);
+    if (this.frozen) this.freeze();
+    const [tabs, headline] = [".hl-tabs", ".hl-tabs + .hl-metrics, .hl-metrics:first-child"].map((part) => this.outputs.querySelector(part));
+    const heights = { tabs: tabs?.offsetHeight ?? 0, headline: headline?.offsetHeight ?? 0 };
+    // A column taller than the window sticks by its foot, so that all of it can be reached.
+    const tops = [this.inputs, this.outputs].map((column) => `${Math.min(0, innerHeight - column.offsetHeight)}px`);
+    [this.inputs.style.top, this.outputs.style.top] = tops;
+    this.root.classList.toggle("hl-tall-headline", heights.headline > 0.3 * innerHeight);
+    for (const [part, height] of Object.entries(heights)) this.root.style.setProperty(`--hl-${part}`, `${height}px`);
+  }
+
+  // A table that is too wide is first set tighter, and failing that each of its rows becomes a card.
+  fitTable(table, width) {
+    table.fitted = width;
+    table.classList.remove("hl-tight", "hl-cards");
+    const tooWide = () => table.offsetWidth > table.parentElement.clientWidth + 1;
+    if (tooWide()) table.classList.add("hl-tight");
+    if (!tooWide() && !(table.classList.contains("hl-wordy") && table.offsetWidth < 760)) return;
+    table.classList.add("hl-cards");
+    const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
+    for (const cell of table.querySelectorAll("td")) cell.dataset.heading = headings[cell.cellIndex];
+  }
+
+  // With no Python behind the page, the inputs only show their values.
+  freeze() {
+    this.frozen = true;
+    for (const control of this.inputs.querySelectorAll("input, select, textarea, button")) control.disabled = true;
+  }
+
+  jump() {
+    (this.atInputs ? this.root : this.inputs).scrollIntoView({ block: "start" });
+  }
+
+  toTop() {
+    if (this.root.getBoundingClientRect().top < 0) this.root.scrollIntoView({ block: "start" });
+  }
+};
