@@ -59,7 +59,12 @@ class Mark:
             yield f"{self.name}, upper", self.x, self.y, None
         elif self.kind in ("line", "points", "bars", "polygon", "arrow"):
             if "error_x" in self.style:
-                yield f"{self.name} ±{'' if self.kind == 'bars' else ' in x'}".strip(), self.style["error_x"], self.y, None
+                yield (
+                    f"{self.name} ±{'' if self.kind == 'bars' else ' in x'}".strip(),
+                    self.style["error_x"],
+                    self.y,
+                    None,
+                )
             if "error_y" in self.style:
                 yield f"{self.name} ±".strip(), self.x, self.style["error_y"], None
             yield self.name, self.x, self.y, None

@@ -26,7 +26,15 @@ _STYLE: Any = {
     "svg.hashsalt": "heatlib",  # the same chart gives the same file
 }
 _DASHES = {"dash": "--", "dot": ":", "dashdot": "-."}
-_MARKERS = {"square": "s", "diamond": "D", "star": "*", "cross": "P", "x": "X", "triangle-up": "^", "triangle-down": "v"}
+_MARKERS = {
+    "square": "s",
+    "diamond": "D",
+    "star": "*",
+    "cross": "P",
+    "x": "X",
+    "triangle-up": "^",
+    "triangle-down": "v",
+}
 _HATCHES = ("", "//", "\\\\", "..", "xx")
 _INCHES_WIDE, _PIXELS_PER_INCH, _POINTS_PER_PIXEL = 7.2, 96, 0.75
 

@@ -24,7 +24,10 @@ def display(view: _frame.View, session: Session, page: Page) -> None:
         tab = _frame.run(view, replace(session, values=session.values | {"tab": title})) if title else page
         for spec in tab._outputs:
             # A headline or a warning that every tab repeats is shown once.
-            if spec["kind"] != "tabs" and (content := spec["html"] if "html" in spec else spec["source"].to_json()) not in shown:
+            if (
+                spec["kind"] != "tabs"
+                and (content := spec["html"] if "html" in spec else spec["source"].to_json()) not in shown
+            ):
                 shown.add(content)
                 _show(spec)
 

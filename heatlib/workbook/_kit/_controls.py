@@ -115,7 +115,9 @@ class Controls:
         low, high = (shown.from_si(own.to_si(end)) for end in (least, greatest))
         if slider:
             step = step or (greatest - least) / 100
-            spec["range"] = [least, greatest, step] if shown == own else _notches(low, high, step * own.factor / shown.factor)
+            spec["range"] = (
+                [least, greatest, step] if shown == own else _notches(low, high, step * own.factor / shown.factor)
+            )
         digits, typed_unit = units.split(typed)
         spec["value"] = digits if typed_unit == shown.text else typed
         try:

@@ -146,7 +146,7 @@ class Page(Controls):
         return self._session.kept
 
     def cached(self, name: str, inputs: Any, compute: Callable[[], Kept]) -> Kept:
-        """Return `compute()`, calling it again only when `inputs`, or units that it used, differ from the last run's."""
+        """Return `compute()`, calling it again only when `inputs`, or units that it used, have changed."""
         slot = f"cached:{name}"
         last = self.memory.get(slot)
         if not last or last[0] != inputs or any(self.unit(kind) != unit for kind, unit in last[2].items()):
