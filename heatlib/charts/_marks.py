@@ -88,10 +88,10 @@ def contour_levels(z: np.ndarray, count: int) -> np.ndarray:
 def log_ticks(low: float, high: float) -> tuple[list[float], list[str]]:
     """Plain numbers where they are short, and powers of ten where they are not."""
     decades = np.log10(high / low)
-    steps = (1,) if decades > 3.5 else (1, 2, 5) if decades > 1 else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
+    plain = low >= 1e-4 and high < 1e6
+    steps = (1,) if decades > (3.5 if plain else 1.9) else (1, 2, 5) if decades > 1 else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
     powers = np.arange(np.floor(np.log10(low)) - 1, np.log10(high) + 1, max(1, decades // 8))
     ticks = np.outer(10.0**powers, steps).ravel().tolist()
-    plain = low >= 1e-4 and high < 1e6
     return ticks, [significant(tick, 2) if plain else _power_of_ten(tick) for tick in ticks]
 
 

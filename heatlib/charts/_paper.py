@@ -116,7 +116,7 @@ def _draw(plots: Any, mark: Mark, marks: list[Mark]) -> Any:
         case "rule":
             rules = [other for other in marks if other.kind == "rule" and other.name]
             turn = next((n for n, other in enumerate(rules) if other is mark), 0)
-            line = {"color": FAINT, "lw": 0.9, "ls": (":", "--", "-.")[turn % 3]}
+            line = {"color": FAINT, "lw": 0.7, "ls": ((0, (8, 4)), "-.", ":")[turn % 3]}
             drawn = [each.axvline(x[0], **line) for each in plots] if style["upright"] else [plot.axhline(y[0], **line)]
             return drawn[0]
         case "note":
@@ -159,7 +159,8 @@ def _map(plot: Any, mark: Mark) -> Any:
         return patches.Patch(color=mark.colour)
     if mark.kind == "contour" and min(style["z"].shape) > 1:
         drawn = plot.contourf(*grid, style["levels"], cmap=colors.LinearSegmentedColormap.from_list("", CONTOURS))
-        plot.clabel(plot.contour(*grid, style["levels"], colors=FAINT, linewidths=0.5), colors=INK, fontsize=8)
+        lines = plot.contour(*grid, style["levels"], colors=FAINT, linewidths=0.5, zorder=1.2)
+        plot.clabel(lines, colors=INK, fontsize=8, zorder=1.3)
     elif style.get("diverging"):
         plot.set_facecolor(NO_VALUE)
         shades = colors.LinearSegmentedColormap.from_list("", DIVERGING)

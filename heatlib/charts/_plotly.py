@@ -22,7 +22,7 @@ def figure(x: Axis, panels: list[Axis], marks: list[Mark], *, labelled: bool = T
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         "showlegend": labelled and any(mark.labelled and mark.kind not in ("note", "arrow") for mark in marks),
-        "plot_bgcolor": NO_VALUE if any(mark.style.get("diverging") for mark in marks) else "white",
+        "plot_bgcolor": NO_VALUE if any(m.style.get("diverging") or m.kind == "contour" for m in marks) else "white",
         "barmode": "overlay" if any(mark.style.get("flat") for mark in marks) else "group",
         "separators": ".\u202f",  # a comma between thousands reads as a decimal mark in half the world
         "xaxis": _axis(x, marks, "x") | {"anchor": _y(len(panels) - 1)},
@@ -128,14 +128,22 @@ def _traces(mark: Mark, labelled: bool) -> list[Json]:
             return [trace | {"type": "bar", "orientation": "h" if style["flat"] else "v", "marker": {"color": colour}}]
         case kind if kind in MAPS:
             del trace["mode"]
-            return [trace | {"type": "heatmap", "z": style["z"].astype("f4"), "hoverongaps": False} | _map(mark)]
+            return [
+                trace
+                | {"type": "heatmap", "z": style["z"].astype("f4"), "hoverongaps": mark.kind == "contour"}
+                | _map(mark)
+            ]
     return []
 
 
 def _map(mark: Mark) -> Json:
     style = mark.style
     if mark.kind == "region":
-        return {"colorscale": _scale([mark.colour] * 2), "showscale": False, "hoverinfo": "x+y+name", "opacity": 0.9}
+        # A contour, because plotly draws every heatmap below every contour map.
+        clear, grey = _translucent(mark.colour, 0), _translucent(mark.colour, 0.92)
+        edge = {"contours": {"start": 0.5, "end": 0.5, "size": 1}, "autocontour": False, "line": {"color": FAINT}}
+        shades = {"colorscale": [[0, clear], [0.49, clear], [0.51, grey], [1, grey]], "showscale": False}
+        return {"type": "contour", "z": np.nan_to_num(style["z"]).astype("f4"), "hoverinfo": "skip"} | edge | shades
     made: Json = {"name": "", "colorbar": {"title": {"text": _plain(mark.name), "side": "right"}, "thickness": 12}}
     if mark.kind == "contour":
         levels = style["levels"].tolist()

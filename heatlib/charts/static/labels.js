@@ -113,9 +113,9 @@ heatlib.labels ??= (() => {
       if (finite(a) && finite(b)) ground.cover(Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.abs(a[0] - b[0]), Math.abs(a[1] - b[1]), owner);
     }
     if (mark.kind === "region" && data[0]?.z) {
-      const { x, y, z } = data[0]; // the edges of the cells, and the cells
-      const [across, down] = [Array.from(x, (edge) => pixel(edge, y[0])[0]), Array.from(y, (edge) => pixel(x[0], edge)[1])];
-      const cell = (edges, at) => edges.findIndex((edge, n) => (edge - at) * (edges[n + 1] - at) <= 0);
+      const { x, y, z } = data[0]; // the grid, and 1 where it is forbidden
+      const [across, down] = [Array.from(x, (at) => pixel(at, y[0])[0]), Array.from(y, (at) => pixel(x[0], at)[1])];
+      const cell = (nodes, at) => nodes.reduce((best, node, n) => (Math.abs(node - at) < Math.abs(nodes[best] - at) ? n : best), 0);
       found.holds = (left, top) => z[cell(down, top)]?.[cell(across, left)] === 1;
     }
     if (mark.kind === "polygon") {

@@ -15,10 +15,14 @@ heatlib.Layout ??= class {
     const observer = new ResizeObserver(() => requestAnimationFrame(() => this.fit()));
     for (const node of [root, this.inputs, this.outputs]) observer.observe(node);
     addEventListener("resize", () => this.fit());
+    // With both in sight there is nowhere to leap to.
+    const showLeap = () => this.leap.classList.toggle("hl-idle", Boolean(this.atInputs) && root.getBoundingClientRect().top > -200);
+    addEventListener("scroll", showLeap, { passive: true });
     new IntersectionObserver((entries) => {
       this.atInputs = entries.at(-1).isIntersecting;
       this.leap.textContent = this.atInputs ? "Results ↑" : "Inputs ↓";
-    }, { rootMargin: "0px 0px -35% 0px" }).observe(this.inputs);
+      showLeap();
+    }, { rootMargin: "0px 0px -80px 0px" }).observe(this.inputs);
   }
 
   fit() {
