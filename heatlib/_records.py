@@ -10,8 +10,16 @@ from heatlib._arrays import Values, floats, index_of
 from heatlib._display import MOST_ROWS
 from heatlib.tables import Table
 
+# In place of a unit: a difference of any quantity, so that 0.1 °C is 0.1 K.
+DIFFERENCE = "difference"
 
-def convert_fields(record: Any, **field_units: str) -> Any:
+
+def difference(values: Values) -> Values:
+    """Return a difference in SI. A pint quantity in °C or °F counts from its own zero."""
+    return floats(values - type(values)(0, values.units) if hasattr(type(values), "m_as") else values)
+
+
+def convert_fields(record: Any, **field_units: str | None) -> Any:
     """Turn a frozen record's pint quantities, lists and Series into SI arrays, and return the Series' index.
 
     Plain numbers are left alone, since those of a station file remember how they were typed.
@@ -21,7 +29,7 @@ def convert_fields(record: Any, **field_units: str) -> Any:
         value = getattr(record, name)
         if not (value is None or isinstance(value, float | int) or type(value) is np.ndarray):
             given.append(value)
-            object.__setattr__(record, name, floats(value, unit))
+            object.__setattr__(record, name, difference(value) if unit == DIFFERENCE else floats(value, unit))
     return index_of(*given) if given else None
 
 

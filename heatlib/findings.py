@@ -51,9 +51,9 @@ class Finding:
         return replace(self, field=f"{table}.{self.field}", fix=fix)
 
     def to_json(self) -> dict[str, Any]:
-        """Return the finding as plain data."""
+        """Return the finding as plain data. Its message ends with the effect."""
         numbers = {"value": finite_or_none(self.value), "limit": finite_or_none(self.limit)}
-        return asdict(self) | numbers | {"message": self.message}
+        return asdict(self) | numbers | {"message": f"{self.message} {self.effect}".rstrip()}
 
 
 class InputError(ValueError):
@@ -86,6 +86,12 @@ def has_error(findings: Iterable[Finding]) -> bool:
 
 def finite_or_none(value: Any) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
+
+
+def listed(words: Iterable[str]) -> str:
+    """Join words as a sentence does: "a, b and c"."""
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:

@@ -96,7 +96,7 @@ def steel(name: str) -> Material:
 
 @cache
 def surfaces() -> dict[str, Surface]:
-    """Return the named pipe surfaces. Their figures are unverified."""
+    """Return the named pipe surfaces. They are those of GOST 8.586.1, table Д.1."""
     return {
         row["name"]: Surface(
             row["name"],

@@ -7,14 +7,17 @@ from functools import cache
 from typing import Any
 
 from heatlib._resources import DATA, read_toml
-from heatlib.findings import Finding, InputError, error, remark, suggestion
+from heatlib.findings import Finding, InputError, assumption, error, remark, suggestion
 
 __all__ = ["Rule", "Rules", "catalogue"]
 
 
 @dataclass(frozen=True)
 class Rule:
-    """An entry of data/rules. Its status is "confirmed", "one source" or "unverified"."""
+    """An entry of data/rules. Its status is "confirmed", "one source" or "unverified".
+
+    `effect` says in words what an unverified rule can change.
+    """
 
     name: str
     status: str
@@ -23,6 +26,7 @@ class Rule:
     unit: str = ""
     value: Any = None
     instead: str = ""
+    effect: str = ""
 
 
 @cache
@@ -41,6 +45,9 @@ class Rules:
     def __init__(self, overrides: Mapping[str, Any] | None = None) -> None:
         self.overrides = {name: _merged(name, value) for name, value in (overrides or {}).items()}
         self.used: dict[str, Rule] = {}
+        self._read: set[str] = set()
+        self._effects: dict[str, list[str]] = {}
+        self._weighty: set[str] = set()
 
     def __getitem__(self, name: str) -> Any:
         self.note(name)
@@ -48,11 +55,22 @@ class Rules:
 
     def peek(self, name: str) -> Any:
         """Return a value without recording it, where it may turn out not to matter."""
+        self._read.add(name)
         return self.overrides.get(name, catalogue()[name].value)
 
     def note(self, *names: str) -> None:
         """Record that a result rests on these rules."""
         self.used.update((name, catalogue()[name]) for name in names)
+
+    def weigh(self, name: str, effect: str, *, weighty: bool = False) -> None:
+        """Record in words what a rule does to this result. A `weighty` unverified rule becomes a warning."""
+        self._effects.setdefault(name, []).append(effect)
+        self._weighty |= {name} if weighty else set()
+
+    @property
+    def idle_overrides(self) -> list[str]:
+        """The names of the overridden rules that nothing has read."""
+        return [name for name in self.overrides if name not in self.used and name not in self._read]
 
     def unrecorded(self) -> "Rules":
         """Return the same rules with a record of their own, for work that no result rests on."""
@@ -64,20 +82,22 @@ class Rules:
         return [r for r in self.used.values() if r.status == "unverified" and r.name not in self.overrides]
 
     def findings(self) -> list[Finding]:
-        """Say once which unverified rules were used, and once which rules the user replaced."""
-        found = []
-        if self.unverified:
-            names = ", ".join(rule.name for rule in self.unverified)
-            found.append(
-                remark(
-                    "unverified-rule",
-                    f"This result rests on rules not verified against the standard's text: {names}",
-                    mend="check them against your copy of the standard; [rules] in the station file overrides them",
-                )
-            )
-        if replaced := [name for name in self.overrides if name in self.used]:
-            found.append(remark("rule-overridden", f"The station file sets its own {', '.join(replaced)}"))
+        """Return a finding for each unverified rule that was used, with its effect, and for each replaced one."""
+        found = [self._unverified(rule) for rule in self.unverified]
+        for name in (name for name in self.overrides if name not in self.idle_overrides):
+            problem = f"The station sets its own value for the rule that {catalogue()[name].statement}"
+            found.append(assumption("rule-overridden", problem, f"rules.{name}", effect=self._effect(name)))
         return found
+
+    def _unverified(self, rule: Rule) -> Finding:
+        problem, effect = f"Not checked against the standard's text: {rule.statement}", self._effect(rule.name)
+        mend = f"if your copy differs, {rule.instead or 'set your own value among the rules'}"
+        if rule.name in self._weighty:
+            return remark("unverified-rule", f"{problem}. {effect}", f"rules.{rule.name}", mend)
+        return remark("unverified-rule", problem, f"rules.{rule.name}", mend, kind="unverified", effect=effect)
+
+    def _effect(self, name: str) -> str:
+        return " ".join(dict.fromkeys(self._effects.get(name, [catalogue()[name].effect])))
 
 
 def _merged(name: str, override: Any) -> Any:

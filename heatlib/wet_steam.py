@@ -24,7 +24,6 @@ MODELS = {"chisholm": "Chisholm", "homogeneous": "Homogeneous mixture", "iso-115
 # Past this X the flow is no longer a gas that carries a little liquid.
 GREATEST_LIQUID_LOAD = 0.3
 _EXPONENTS = {"chisholm": 0.25, "homogeneous": 0.5}
-_GRAVITY = 9.81  # as the worked examples of ISO/TR 11583 take it
 _DENSITY, _ENTHALPY = "kilogram / meter ** 3", "joule / kilogram"
 
 
@@ -40,6 +39,7 @@ class Moisture:
     liquid_enthalpy: Values = np.nan
     model: str = "chisholm"
     liquid_factor: float = 0.79
+    gravity: float = 9.80665
 
     def __post_init__(self) -> None:
         if self.model not in MODELS:
@@ -99,7 +99,7 @@ class Correction:
     def froude(self, vapour_flow: Values) -> Values:
         """Return the densimetric Froude number of the vapour."""
         speed = floats(vapour_flow, "kilogram / second") / (np.pi / 4 * np.square(self._pipe_bore) * self._density)
-        return speed * np.sqrt(self._ratio / (1 - self._ratio) / (_GRAVITY * self._pipe_bore))
+        return speed * np.sqrt(self._ratio / (1 - self._ratio) / (self._moisture.gravity * self._pipe_bore))
 
     def over_reading(self, vapour_flow: Values) -> Values:
         """Return Φ."""

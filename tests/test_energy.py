@@ -85,7 +85,9 @@ def test_volume_flow_takes_the_density_of_its_own_pipe():
 
 
 def test_a_load_scales_every_flow_and_bad_points_are_counted():
-    system = station.calculate("steam-line").system
+    system = station.calculate(
+        station.example("steam-line").edited({"pipes.steam.temperature_side": "upstream"})
+    ).system
     full = energy.evaluate(system).heat_flow
     assert list(energy.evaluate(system.at_load([0, 0.3, 1])).heat_flow) == pytest.approx(
         [0, 0.3 * full, full], rel=1e-9

@@ -10,21 +10,19 @@ from typing import Any
 
 from heatlib._arrays import Values
 from heatlib.devices._nozzles import nozzles, venturi_tubes
-from heatlib.devices._orifices import edge_factor, older_orifice, orifices, worn_edge_radius
+from heatlib.devices._orifices import SHARP_EDGE, edge_factor, older_orifice, orifices, worn_edge_radius
 from heatlib.devices._record import Device
 from heatlib.findings import quoted, suggestion
 from heatlib.rules import Rules
 
-__all__ = ["STANDARDS", "TITLES", "Device", "edge_factor", "get", "older_orifice", "worn_edge_radius"]
+__all__ = ["SHARP_EDGE", "STANDARDS", "TITLES", "Device", "edge_factor", "get", "older_orifice", "worn_edge_radius"]
 
 STANDARDS = {"gost-8.586": "GOST 8.586", "iso-5167": "ISO 5167"}
 
 
-def _catalogue(gost: bool, rules: Rules) -> dict[str, Device]:
-    return {device.name: device for family in (orifices, nozzles, venturi_tubes) for device in family(gost, rules)}
-
-
-TITLES = {name: device.title for name, device in _catalogue(False, Rules()).items()}
+_FAMILIES = {"orifice": orifices, "nozzle": nozzles, "venturi": venturi_tubes}
+_PLAIN = {device.name: device for family in _FAMILIES.values() for device in family(False, Rules())}
+TITLES = {name: device.title for name, device in _PLAIN.items()}
 
 
 def get(name: str, standard: str = "iso-5167", rules: Rules | None = None) -> Device:
@@ -34,7 +32,7 @@ def get(name: str, standard: str = "iso-5167", rules: Rules | None = None) -> De
             raise ValueError(f"{quoted(word)} is not known; {suggestion(word, known)}")
     rules = rules or Rules()
     gost = standard == "gost-8.586"
-    device = _catalogue(gost, rules)[name]
+    device = next(device for device in _FAMILIES[_PLAIN[name].family](gost, rules) if device.name == name)
     if gost:
         device = _with_limits(device, rules["gost-limits-of-use"])
     rules.note(*device.rests_on)

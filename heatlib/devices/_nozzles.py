@@ -61,7 +61,7 @@ def nozzles(gost: bool, rules: Rules) -> Iterator[Device]:
         reynolds_range=lambda beta, D: (1.5e5, 2e6),
         discharge_uncertainty=lambda beta, D, Re: (1.2 + 1.5 * beta**4) / 100,
         expansibility_uncertainty=partial(_venturi_nozzle_expansibility_uncertainty, rules),
-        rests_on=(*corrections, "venturi-nozzle-loss"),
+        rests_on=(*corrections, "venturi-nozzle-loss", "venturi-loss", "venturi-loss-low-reynolds"),
         steam_rests_on=("venturi-nozzle-expansibility",),
         **isa_profile,
     )
@@ -75,7 +75,7 @@ def venturi_tubes(gost: bool, rules: Rules) -> Iterator[Device]:
     if not (gost and rules.peek("gost-venturi-bands")):
         yield from (cast, machined, welded)
         return
-    banded = partial(replace, rests_on=("gost-venturi-bands", "venturi-loss"))
+    banded = partial(replace, rests_on=("gost-venturi-bands", *cast.rests_on))
     yield banded(
         cast,
         discharge=lambda beta, D: lambda Re: where(Re < 2e5, 0.991 - 0.0014e6 / Re, 0.984),
@@ -123,7 +123,7 @@ def _venturi_tube(
         discharge_uncertainty=lambda beta, D, Re: uncertainty,
         expansibility_uncertainty=lambda beta, dp_ratio, kappa: (4 + 100 * beta**8) * dp_ratio / 100,
         roughness_limit=lambda beta, Re: rules.peek("smooth-pipe-limit") * 1e-4,
-        rests_on=("venturi-loss",),
+        rests_on=("venturi-loss", "venturi-loss-low-reynolds"),
     )
 
 

@@ -13,7 +13,7 @@ from heatlib.devices._record import Curve, Device, plate_loss_ratio
 from heatlib.rules import Rules
 
 _INCH = 0.0254
-_SHARP_EDGE = 0.0004
+SHARP_EDGE = 0.0004  # the greatest radius of a sharp edge, over the bore
 _WEAR_TIME = 3 * 365.25 * 86400
 
 
@@ -66,7 +66,7 @@ def older_orifice() -> Device:
 def edge_factor(radius: Values, bore: Values) -> Values:
     """Return Kp of GOST 8.586.2 for an inlet edge of `radius` on a working `bore`, both in m."""
     ratio = floats(radius, "meter") / floats(bore, "meter")
-    return where(ratio <= _SHARP_EDGE, 1.0, 0.9826 + (ratio + 0.0007773) ** 0.6)
+    return where(ratio <= SHARP_EDGE, 1.0, 0.9826 + (ratio + 0.0007773) ** 0.6)
 
 
 def worn_edge_radius(initial: Values, limit: Values, time: Values, *, mean: bool) -> Values:

@@ -53,6 +53,10 @@ class Device:
     steam_rests_on: tuple[str, ...] = ()
     is_calibrated: bool = False
 
+    def loss_for(self, beta: Values, D: Values, reynolds: Values, discharge: Values, corrections: Values) -> Values:
+        """Return Δω/Δp. Only an orifice's loss takes the `corrections` Ksh·Kp with its C."""
+        return self.loss_ratio(beta, D, reynolds, discharge * corrections if self.family == "orifice" else discharge)
+
     def __repr__(self) -> str:
         return f"<Device: {self.title}, {'calibrated' if self.is_calibrated else self.source}>"
 

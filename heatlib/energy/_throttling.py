@@ -13,7 +13,7 @@ def upstream_state(as_read: water.State, loss: Values, dryness: Values, *, metas
         return _saturated(as_read.temperature, loss, 1.0 if dryness is None else dryness)
     p, state = as_read.pressure, as_read
     enthalpy = water.State(p - loss, as_read.temperature, water.Phase.STEAM, metastable=metastable).enthalpy
-    for last in (False, False, True):  # Newton's steps: the first leaves hundredths of a kelvin
+    for last in (False, True):  # Newton's steps: of 2 K, the first leaves 0.01 K and the second 10⁻⁶
         T = state.temperature + (enthalpy - state.enthalpy) / state.heat_capacity
         # A reading that is no steam is kept, for the finding to name it.
         state = water.State(

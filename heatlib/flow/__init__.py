@@ -92,10 +92,8 @@ def _fluid(given: Fluid | water.State) -> Fluid:
 def _at_upstream_tap(meter: Meter, fluid: Fluid, dp: Values) -> Fluid:
     if fluid.upstream is None:
         return fluid
-    # The loss hardly depends on the state or on Re, so two passes at the state as read give it to 10⁻⁵.
-    as_read = replace(fluid, upstream=None)
-    reynolds = through(meter, as_read, dp, extrapolate=True, held_reynolds=1e6).reynolds
-    loss = through(meter, as_read, dp, extrapolate=True, held_reynolds=reynolds).pressure_loss
+    with np.errstate(all="ignore"):
+        loss = Equation(meter, fluid).approximate_loss(dp)
     return fluid.upstream(where(loss < fluid.pressure, loss, 0.0))
 
 

@@ -45,6 +45,16 @@ class Equation:
     def over_reading(self, reynolds: Values) -> Values:
         return self._wet.over_reading(reynolds / self.reynolds_per_flow) if self._wet else 1.0
 
+    def approximate_loss(self, dp: Values) -> Values:
+        """Return the permanent loss after one pass on Re. It depends so little on Re that this holds to 10⁻⁴."""
+        ideal = self.area * self.expansibility(dp) * np.sqrt(2 * dp * self._fluid.density) * self.reynolds_per_flow
+        reynolds = ideal * np.multiply(*self.factors(floats(1e6)))
+        discharge, roughness = self.factors(reynolds)
+        coefficient = discharge * self.over_reading(reynolds)
+        return dp * self._device.loss_for(
+            self.beta, self.pipe_bore, reynolds, coefficient, roughness * self.edge_factor
+        )
+
     def expansibility(self, dp: Values) -> Values:
         if self._fluid.isentropic_exponent is None:
             return 1.0

@@ -61,11 +61,9 @@ class Flow(Pictured):
     @cached_property
     def pressure_loss(self) -> Values:
         """The permanent loss Δω [Pa]."""
-        device, coefficient = self.meter.device, self.discharge_coefficient
-        if device.family == "orifice":
-            coefficient = coefficient * self.roughness_factor * self.edge_factor
+        factors = self.discharge_coefficient, self.roughness_factor * self.edge_factor
         with np.errstate(invalid="ignore"):
-            ratio = device.loss_ratio(self.beta, self.pipe_bore, self.reynolds, coefficient)
+            ratio = self.meter.device.loss_for(self.beta, self.pipe_bore, self.reynolds, *factors)
         return where(np.isnan(self.mass_flow), np.nan, self.dp * ratio)
 
     @cached_property

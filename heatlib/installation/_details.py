@@ -22,8 +22,9 @@ def well_span(site: Site, well: Thermowell) -> tuple[float, float]:
 
 def placed_well(site: Site, well: Thermowell) -> Thermowell:
     """Audit the thermowell, and return it with its distance filled in."""
-    greatest = site.rules["thermowell-diameter"] * site.bore
+    greatest = site.rules.peek("thermowell-diameter") * site.bore
     if well.diameter > greatest:
+        site.rules.note("thermowell-diameter")
         thinner = millimetres(greatest, "down")
         problem = f"The thermowell is {millimetres(well.diameter)} across, over the limit of {greatest / site.bore:g} D"
         site.refuse(
@@ -52,12 +53,10 @@ def placed_well(site: Site, well: Thermowell) -> Thermowell:
                 **details,
             )
     elif well.distance < other - site.slack:
-        mend = f"move it to {full}, or to {metres(other, 'up')} at +{site.rules['thermowell-addition']:g} %"
+        mend = f"move it to {full}, or to {metres(other, 'up')} at +{_well_addition(site, 1):g} %"
         site.refuse("thermowell-position", stands, _WELL, mend, full, **details)
     elif well.distance < best - site.slack:
-        cost = site.add(
-            "the thermowell", site.rules["thermowell-addition"] * min((best - well.distance) / (best - other), 1)
-        )
+        cost = site.add("the thermowell", _well_addition(site, min((best - well.distance) / (best - other), 1)))
         site.warn(
             "thermowell-addition",
             f"{stands}, which puts {cost} on the uncertainty of C",
@@ -67,6 +66,13 @@ def placed_well(site: Site, well: Thermowell) -> Thermowell:
             **details,
         )
     return well
+
+
+def _well_addition(site: Site, shortfall: float) -> float:
+    """Return what a well adds, in %, when it stands `shortfall` of the way from column A to column B."""
+    return float(
+        site.rules["thermowell-addition"] * shortfall if site.is_gost else site.rules["iso-thermowell-addition"]
+    )
 
 
 def step_zones(site: Site) -> list[tuple[float, float]]:

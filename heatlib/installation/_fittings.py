@@ -80,12 +80,15 @@ def _rows(site: Site, fitting: Fitting, path: str, bore: float, upstream_bore: f
     kind = KINDS[fitting.kind]
     rows = tuple(kind.get(site.device.family, ()))
     if not rows and fitting.kind != UNDEFINED and fitting.column_a is None:
-        site.warn(
+        site.assume(
             "no-table-row",
             f"The table for this device has no row for “{kind['title']}”, so it counts as a fitting of undefined type",
             f"{path}.fitting",
-            "if your copy of the standard has a length for it, give column_a",
+            "if your copy of the standard has a length for it, give that as the fitting's own",
+            effect="That is the longest length of all, so the run is on the safe side.",
         )
+    if rows and "rule" in kind and fitting.column_a is None:
+        site.rules.note(kind["rule"])
     rows = rows or (UNDEFINED,)
     if "widens" in kind:
         return _cone_rows(site, fitting, path, rows, upstream_bore / bore, abs(upstream_bore - bore), length)
@@ -145,10 +148,11 @@ def _cone_rows(
     mild, taper = site.rules["mild-cone"], change / length if length else float("inf") if change else 0.0
     shape = f"bore ratio {ratio:.3g}, taper {taper:.2g}"
     if ratio <= mild["ratio"] and taper <= mild["taper"]:
-        site.warn(
+        site.assume(
             "counts-as-straight",
             f"This {fitting.kind} is so mild ({shape}) that it counts as straight pipe",
             f"{path}.fitting",
+            effect="It needs no straight length of its own.",
         )
         return ()
     covering = [row for row in rows if ratio <= kind["cone"][row][0] * 1.001 and taper <= kind["cone"][row][1] * 1.001]

@@ -1,19 +1,26 @@
 """A whole run laid out and audited."""
 
 from dataclasses import dataclass
+from typing import Any
 
+from heatlib._arrays import floats
+from heatlib._display import Pictured
+from heatlib.charts import Chart
 from heatlib.devices import Device
-from heatlib.findings import Finding, InputError, error
+from heatlib.findings import Finding, InputError, error, has_error
 from heatlib.installation import _conditioner, _details
 from heatlib.installation._fittings import Disturbance, disturbances
-from heatlib.installation._lengths import DOWNSTREAM, Length, audit, lengths_of
+from heatlib.installation._lengths import DOWNSTREAM, Length, audit, audit_close_bends, lengths_of
 from heatlib.installation._run import Conditioner, Run, Thermowell
 from heatlib.installation._site import Site, metres
 from heatlib.rules import Rules
+from heatlib.tables import Table
+
+VERDICTS = {"A": "enough", "B": "shortened", "short": "too short"}
 
 
 @dataclass(frozen=True)
-class Layout:
+class Layout(Pictured):
     """A run with every length known, in m.
 
     `parts` are the upstream fittings as the tables see them, each behind the length of the same position in
@@ -45,11 +52,47 @@ class Layout:
         """The pipe from the last upstream fitting to the downstream one."""
         return _total(self.lengths)
 
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame in m, with a row for each straight length."""
+        keys = ["title", "actual", "a", "b", "computed", "status", "reason"]
+        return Table(keys, [[getattr(length, key) for key in keys] for length in self.lengths]).to_frame()
 
-def lay_out(run: Run, device: Device, beta: float, pipe_bore: float, rules: Rules | None = None) -> Layout:
-    """Compute what `run` leaves out and audit what it gives. `pipe_bore` is at 20 °C, and `beta` the working one."""
+    def chart(self) -> Chart:
+        """Return each straight length beside the length that it needs."""
+        titles = [length.title for length in self.lengths]
+        chart = Chart("The straight lengths of the meter run", "Length, m", "", height=130 + 45 * len(titles))
+        chart.bars([length.actual for length in self.lengths], titles, "actual")
+        return chart.points([length.a for length in self.lengths], titles, "required", colour="ink", symbol="diamond")
+
+    def _headline(self) -> str:
+        added = f", adding {100 * self.addition:.2g} % to the uncertainty of C" if self.addition else ""
+        return f"{metres(self.straight_length)} of straight pipe{added}{', with errors' * has_error(self.findings)}"
+
+    def _summary(self) -> Table:
+        rows = [
+            [
+                length.title,
+                f"{length.actual:.3f}{'*' * length.computed}",
+                f"{length.a:.3f}",
+                f"{length.b:.3f}",
+                VERDICTS[length.status],
+                length.reason,
+            ]
+            for length in self.lengths
+        ]
+        headings = ["Straight length", "Actual, m", "Required (A), m", "Least allowed (B), m", "Verdict", "Set by"]
+        return Table(headings, rows, "The meter run (* computed)")
+
+
+def lay_out(
+    run: Run, device: Device, beta: float, pipe_bore: float, rules: Rules | None = None, *, reynolds: float = 0.0
+) -> Layout:
+    """Compute what `run` leaves out and audit what it gives. `pipe_bore` is at 20 °C, and `beta` the working one.
+
+    With `reynolds` it also warns of the one case that needs more straight pipe in a fast flow.
+    """
     _check_signs(run)
-    site = Site(device, float(beta), float(pipe_bore), rules or Rules())
+    site = Site(device, float(floats(beta, "")), float(floats(pipe_bore, "meter")), rules or Rules())
     if not run.upstream:
         mend = "list the nearest one; if it is not known, declare it undefined"
         site.refuse("missing-fitting", "The run has no upstream fitting", "upstream", mend, [{"fitting": "undefined"}])
@@ -62,6 +105,8 @@ def lay_out(run: Run, device: Device, beta: float, pipe_bore: float, rules: Rule
     if conditioner:
         conditioner, shortened = _conditioner.place(site, conditioner, parts, min(first, 1e3 * site.bore))
     lengths = audit(site, lengths, shortened)
+    if parts and not conditioner:
+        audit_close_bends(site, parts[0], lengths[0], float(floats(reynolds, "")))
     if well:
         _audit_well_clearance(site, well, lengths[0] if well.side == "upstream" and parts else lengths[-1], conditioner)
     for index, step in enumerate(run.steps):

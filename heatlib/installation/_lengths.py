@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from heatlib.installation._fittings import GROUP_SPACER, Disturbance
 from heatlib.installation._run import Fitting
 from heatlib.installation._site import Site, metres
@@ -134,6 +136,26 @@ def _between(site: Site, parts: list[Disturbance], order: int, position: float) 
     return a, b, least, reason
 
 
+def audit_close_bends(site: Site, first: Disturbance, length: Length, reynolds: float) -> None:
+    """Warn where a recalled footnote to one cell of the orifice table asks for more than the cell does."""
+    if site.device.family != "orifice" or "bends_perp_lt5" not in first.rows or first.fitting.column_a is not None:
+        return
+    rule, family = site.rules.peek("close-perpendicular-bends"), FAMILIES["orifice"]
+    if not reynolds > rule["reynolds"] or (first.fitting.spacer or 0.0) >= rule["spacer"] * site.bore:
+        return
+    row = [
+        rule["length"] if b == 0.6 else a
+        for b, a in zip(family["beta"], family["rows"]["bends_perp_lt5"]["a"], strict=True)
+    ]
+    needed = math.ceil(np.interp(site.beta, family["beta"], row) - 1e-9) * site.bore - length.start
+    if max(length.actual, length.a) < needed - site.slack:
+        site.rules.note("close-perpendicular-bends")
+        problem = f"At this Reynolds number, perpendicular bends so close together may need {site.spelled(needed)}"
+        full = metres(needed, "up")
+        mend = f"make it {full}, or fit a flow conditioner"
+        site.warn("close-bends", problem, length.key, mend, full, value=length.actual, limit=needed)
+
+
 def audit(site: Site, lengths: list[Length], already_shortened: bool) -> list[Length]:
     """Report lengths under column A, and return them all with any second shortening marked as short."""
     # Of several lengths in column B, the one that saves most may stay there.
@@ -143,7 +165,7 @@ def audit(site: Site, lengths: list[Length], already_shortened: bool) -> list[Le
     allowed = None if already_shortened or not shortened else shortened[0]
     addition = site.rules.peek("shortening")
     for length in lengths:
-        short_by = f"{length.title} is {site.spelled(length.actual)}, under the {site.spelled(length.a)} of column A"
+        short_by = f"{length.title} is {site.spelled(length.actual)}, under the required {site.spelled(length.a)}"
         full, details = metres(length.a, "up"), {"value": length.actual, "limit": length.a}
         if length is allowed:
             cost = site.add("a shortened length", site.rules["shortening"])
@@ -170,7 +192,7 @@ def audit(site: Site, lengths: list[Length], already_shortened: bool) -> list[Le
             site.rules.note("below-column-b")
             may_shorten = length.b < length.a and not (allowed or already_shortened)
             mend = f"make it {full}" + (f", or {metres(length.b, 'up')} at +{addition:g} %" if may_shorten else "")
-            under_b = f" and the {site.spelled(length.b)} of column B" if not math.isclose(length.a, length.b) else ""
+            under_b = f" and the least allowed {site.spelled(length.b)}" if not math.isclose(length.a, length.b) else ""
             site.refuse("length-too-short", short_by + under_b, length.key, mend, full, **details)
     return [
         replace(length, status="short") if length.status == "B" and length is not allowed else length

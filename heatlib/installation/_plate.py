@@ -5,16 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heatlib._arrays import Values
+from heatlib._arrays import Values, floats
+from heatlib._display import Shown
 from heatlib.findings import Finding, error, remark
 from heatlib.installation._site import millimetres
 from heatlib.rules import Rules
+from heatlib.tables import Table
 
 _GREATEST_FLOW_ERROR = 0.001
 
 
 @dataclass(frozen=True)
-class Plate:
+class Plate(Shown):
     """A plate's `thickness` E and the length `edge` e of its cylindrical bore, with the range allowed to E, in m.
 
     `flow_error` is the relative error that its elastic bending gives at the greatest Δp.
@@ -28,6 +30,19 @@ class Plate:
     computed: bool
     findings: list[Finding]
 
+    def _headline(self) -> str:
+        return f"{millimetres(self.thickness)} thick"
+
+    def _summary(self) -> Table:
+        rows = [
+            ["Thickness E", self.thickness * 1e3, "mm"],
+            ["Least thickness", self.least * 1e3, "mm"],
+            ["Greatest thickness", self.greatest * 1e3, "mm"],
+            ["Length of the bore e", self.edge * 1e3, "mm"],
+            ["Error of flow from bending", self.flow_error * 100, "%"],
+        ]
+        return Table(["Quantity", "Value", "Unit"], rows, digits=3)
+
 
 def plate_for(
     beta: float, pipe_bore: float, dp: float, thickness: float | None = None, rules: Rules | None = None
@@ -38,6 +53,8 @@ def plate_for(
     4.0
     """
     rules = rules or Rules()
+    beta, pipe_bore, dp = float(floats(beta, "")), float(floats(pipe_bore, "meter")), float(floats(dp, "pascal"))
+    thickness = None if thickness is None else float(floats(thickness, "meter"))
     modulus, strength = rules["plate-bending"] * 1e9, rules["plate-yield-stress"] * 1e6
     greatest = max(0.05 * pipe_bore, 0.0032 if pipe_bore <= 0.064 else 0)
 

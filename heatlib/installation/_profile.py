@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heatlib._arrays import floats
+from heatlib._display import Shown
 from heatlib.devices import Device
 from heatlib.installation._plate import Plate
 from heatlib.installation._site import millimetres
 from heatlib.rules import Rules
+from heatlib.tables import Table
 
 Point = tuple[float, float]
 _INCH = 0.0254
@@ -25,7 +28,7 @@ class Dimension(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Profile:
+class Profile(Shown):
     """Half a section through a device, in m.
 
     `outline` is its metal, `taps` are the points at which pressure is taken, and `spans` are the lengths worth
@@ -38,12 +41,22 @@ class Profile:
     throat: float
     dimensions: list[Dimension]
 
+    def _headline(self) -> str:
+        return "; ".join(f"{size.name} {size.size}" for size in self.dimensions[:2])
+
+    def _summary(self) -> Table:
+        rows = [
+            [size.name, size.size, size.allowed + " (unverified)" * (not size.verified)] for size in self.dimensions
+        ]
+        return Table(["Dimension", "Size", "Allowed"], rows)
+
 
 def profile_of(
     device: Device, bore: float, pipe_bore: float, plate: Plate | None, rules: Rules | None = None
 ) -> Profile:
     """Return the profile of a device at 20 °C. An orifice needs its `plate`."""
     (rules or Rules()).note("device-profile")
+    bore, pipe_bore = float(floats(bore, "meter")), float(floats(pipe_bore, "meter"))
     if plate:
         return _orifice(device.name, bore, pipe_bore, plate)
     if device.family == "venturi":

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from heatlib._records import convert_fields
+
 CONDITIONERS = {"tube-bundle": "19-tube bundle", "zanker": "Zanker plate"}
 
 
@@ -24,6 +26,9 @@ class Fitting:
     column_a: float | None = None
     column_b: float | None = None
 
+    def __post_init__(self) -> None:
+        convert_fields(self, distance="meter", length="meter", bore="meter", spacer="meter", column_a="", column_b="")
+
 
 @dataclass(frozen=True)
 class Conditioner:
@@ -32,6 +37,9 @@ class Conditioner:
     kind: str
     distance: float | None = None
     length: float | None = None
+
+    def __post_init__(self) -> None:
+        convert_fields(self, distance="meter", length="meter")
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,9 @@ class Thermowell:
     side: str = "downstream"
     distance: float | None = None
 
+    def __post_init__(self) -> None:
+        convert_fields(self, diameter="meter", distance="meter")
+
 
 @dataclass(frozen=True)
 class Step:
@@ -50,6 +61,9 @@ class Step:
     distance: float
     height: float
     wider_upstream: bool = False
+
+    def __post_init__(self) -> None:
+        convert_fields(self, distance="meter", height="meter")
 
 
 @dataclass(frozen=True)
@@ -69,3 +83,6 @@ class Run:
     eccentricity_across: float = 0.0
     available_length: float | None = None
     shorten: bool = False
+
+    def __post_init__(self) -> None:
+        convert_fields(self, eccentricity="meter", eccentricity_across="meter", available_length="meter")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from heatlib.devices import Device
-from heatlib.findings import Finding, error, remark
+from heatlib.findings import Finding, assumption, error, remark
 from heatlib.rules import Rules
 from heatlib.units import Rounding, significant
 
@@ -26,6 +26,10 @@ class Site:
         return float(self.rules["length-rounding"] * self.bore)
 
     @property
+    def is_gost(self) -> bool:
+        return self.device.source.startswith("GOST")
+
+    @property
     def k(self) -> float:
         """How much a flaw near the device matters at this β."""
         return 0.1 + 2.3 * self.beta**4
@@ -40,6 +44,9 @@ class Site:
         self.findings.append(
             remark(code, problem, key, mend, **(details if to is ... else details | {"fix": {key: to}}))
         )
+
+    def assume(self, code: str, problem: str, key: str, mend: str = "", *, effect: str) -> None:
+        self.findings.append(assumption(code, problem, key, mend, effect=effect))
 
     def add(self, cause: str, percent: float) -> str:
         """Add to the uncertainty of C, once for each cause, and return the addition in words."""

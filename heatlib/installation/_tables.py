@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from heatlib._arrays import floats
 from heatlib._resources import read_toml
 from heatlib.devices import Device
 from heatlib.rules import Rules
@@ -21,7 +22,7 @@ def required_diameters(device: Device, fitting: str, beta: float, rules: Rules |
     Where the length depends on the fitting's sizes, this is the longest.
     """
     rows = [fitting] if fitting == "downstream" else KINDS[fitting].get(device.family, [UNDEFINED])
-    return columns(device, rows, beta, rules or Rules())
+    return columns(device, rows, float(floats(beta, "")), rules or Rules())
 
 
 def columns(device: Device, rows: list[str], beta: float, rules: Rules) -> tuple[float, float]:

@@ -9,64 +9,15 @@ from heatlib import energy, units
 from heatlib.station import Calculation
 from heatlib.station._equipment import DEFAULTS, channel_of, default_for, readings_of
 from heatlib.tables import Table
-from heatlib.uncertainty import Budget, Row, limits, thesis
+from heatlib.uncertainty import Budget, limits, thesis
+from heatlib.uncertainty._instruments import USUAL_DRYNESS_LIMIT
 
-_UNITS = {
-    "pressure difference": "kPa",
-    "pressure": "MPa",
-    "temperature": "°C",
-    "length": "mm",
-    "mass flow": "t/h",
-    "volume flow": "m3/h",
-}
 _LOADS = (1.0, 0.7, 0.5, 0.3, 0.2, 0.1)
 
 
 def budget_table(budget: Budget, unit: str = "kW", most: int | None = None) -> Table:
     """Return the `most` largest rows of a budget, and the rest as one. `unit` is that of its result."""
-    ranked, size = budget.ranked(), units.unit(unit).factor
-    shown, rest = ranked[:most], ranked[most:] if most else []
-
-    def cells(row: Row) -> list[Any]:
-        if row.input is None:
-            return [f"r = {row.coefficient:.2f}", "", "", ""]
-        contribution = float(row.sensitivity * row.input.uncertainty / size)
-        if not row.input.kind:
-            return [
-                "1",
-                units.percent(row.input.uncertainty),
-                f"{units.significant(row.sensitivity / 100 / size, 3)} per %",
-                contribution,
-            ]
-        own = units.unit(_UNITS[row.input.kind])
-        per = "K" if own.offset else units.pretty(own.text)
-        spread = f"{units.significant(row.input.uncertainty / own.factor, 2)} {per}"
-        return [
-            units.pretty(own.spell(row.input.value, 5)),
-            spread,
-            f"{units.significant(row.sensitivity * own.factor / size, 3)} per {per}",
-            contribution,
-        ]
-
-    rows = [[row.label, *cells(row), f"{round(100 * budget.share(row), 1) + 0:.1f}"] for row in shown]
-    if rest:
-        rows.append(
-            [f"{len(rest)} smaller rows", "", "", "", "", f"{round(100 * sum(map(budget.share, rest)), 1) + 0:.1f}"]
-        )
-    rows.append(["Combined standard uncertainty", "", "", "", float(budget.standard / size), "100.0"])
-    unit = units.pretty(unit)
-    return Table(
-        [
-            "Input or correlation",
-            "Value",
-            "Standard uncertainty",
-            f"Sensitivity, {unit}",
-            f"Contribution, {unit}",
-            "Share, %",
-        ],
-        rows,
-        digits=3,
-    )
+    return budget.table(unit, most)
 
 
 def range_table(calculation: Calculation) -> Table:
@@ -86,15 +37,15 @@ def range_table(calculation: Calculation) -> Table:
         if pipe.mass_flow is not None:
             relative = model.budget(f"{name}.mass_flow").relative
             columns |= {
-                f"{name}, t/h": (pipe.mass_flow * 3.6).tolist(),
-                f"U′q {name}, %": percents(relative, pipe.mass_flow),
+                f"Flow in {name}, t/h": (pipe.mass_flow * 3.6).tolist(),
+                f"Uncertainty of the flow in {name}, %": percents(relative, pipe.mass_flow),
             }
-            columns[f"U′ of mass {name}, %"] = percents(np.hypot(relative, clock), pipe.mass_flow)
+            columns[f"Uncertainty of the mass in {name}, %"] = percents(np.hypot(relative, clock), pipe.mass_flow)
     columns |= {
         "Heat flow, MW": (result.heat_flow / 1e6).tolist(),
-        "U′W, %": percents(model.budget().relative, result.heat_flow),
+        "Uncertainty of the heat, %": percents(model.budget().relative, result.heat_flow),
     }
-    columns["U′W by Byts 2020, %"] = percents(thesis.estimate(model).energy, result.heat_flow)
+    columns["The same by the method of Byts 2020, %"] = percents(thesis.estimate(model).energy, result.heat_flow)
     # A column for each load, since the rows grow with the pipes.
     (title, loads), *rows = columns.items()
     return Table([title, *map(str, loads)], [[name, *values] for name, values in rows], digits=5)
@@ -112,10 +63,10 @@ def instrument_table(calculation: Calculation) -> Table:
             meter.accuracy_class
             and f"{limits.CLASSES[meter.accuracy_class].title}, least difference {meter.least_difference.text}"
         )
-        return Table(
-            ["Instrument", "Range", "Error limits"],
-            [["Complete heat meter", meter.rated_flow and meter.rated_flow.text, grade or figure(meter, "relative")]],
-        )
+        described = [meter.rated_flow and meter.rated_flow.text, grade or figure(meter, "relative")]
+        if calculation.equipment.heat_meter:
+            return Table(["Instrument", "Range", "Error limits"], [["Complete heat meter", *described]])
+        rows.append(["Heat meter of the closed circuit", *described, ""])
     for name, pipe in station.pipes.items():
         model = calculation.system.pipes[name]
         for reading in (*readings_of(pipe, model), "complex"):
@@ -133,6 +84,9 @@ def instrument_table(calculation: Calculation) -> Table:
                 else [[title, span, f"{DEFAULTS[default_for(station, reading)]} (default)"]]
             )
             rows += [[*first, at_reading], *([*row, ""] for row in others)]
+        if model.dryness is not None and ((limit := pipe.instruments.dryness_uncertainty) or model.dryness < 1):
+            within = f"{USUAL_DRYNESS_LIMIT:g} (default)" if limit is None else f"{limit:g}"
+            rows.append([f"{name}: Dryness", "", f"a constant, true within {within}", ""])
         if model.flow_variable and not channel_of(pipe, "complex"):
             rows.append([f"{name}: Flow computer", "", figure(pipe.instruments, "computer"), ""])
         if pipe.meter:
@@ -180,6 +134,10 @@ def _described(title: str, channel: Any) -> Iterator[list[str]]:
                     extra.deviation.text if extra.deviation else "",
                     _errors(extra) + (f" per {extra.per.text}" if extra.per else ""),
                 ]
+    if channel.recorder:
+        yield [_named("↳ recorder", channel.recorder), "", _errors(channel.recorder)]
+    if channel.sampling is not None:
+        yield ["↳ sampling in time", "", f"a standard uncertainty of {channel.sampling.text}"]
 
 
 def _named(kind: str, part: Any) -> str:

@@ -3,22 +3,31 @@
 import math
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from heatlib import energy, installation
+from heatlib import energy, installation, units
+from heatlib._display import Findings, Pictured
+from heatlib.charts import Chart
 from heatlib.findings import Finding, InputError, error, finite_or_none, has_error, remark
 from heatlib.rules import Rules
+from heatlib.station._assumptions import assumptions
 from heatlib.station._equipment import equipment_of
+from heatlib.station._error_limit import HeatErrorLimit, error_limit
 from heatlib.station._file import StationFile, load
 from heatlib.station._instrument_checks import instrument_findings, uncertainty_findings
-from heatlib.station._meter_checks import meter_findings
+from heatlib.station._meter_checks import meter_findings, wetness_findings
+from heatlib.station._pipe_table import pipe_table
+from heatlib.station._rule_effects import weigh_rules
 from heatlib.station._schema import Station, validate
 from heatlib.station._state_checks import state_findings
-from heatlib.station._system import assumptions, build_system
-from heatlib.uncertainty import Budget, Equipment, Model, Row, model_of
+from heatlib.station._system import build_system
+from heatlib.station._unused import unused_findings
+from heatlib.tables import Table
+from heatlib.uncertainty import Budget, Equipment, Model, model_of
 
+_KINDS = ("warning", "assumption", "unverified")
 _LENGTH_KEYS = ("key", "actual", "a", "b", "computed", "status")
 _FLOW_KEYS = (
     "dp",
@@ -36,7 +45,7 @@ _FLOW_KEYS = (
 
 
 @dataclass(frozen=True)
-class Calculation:
+class Calculation(Pictured):
     """A station, its model and its result, in SI. `findings` holds remarks, and errors that leave a result.
 
     `budget` is that of the heat flow, or None where there is none. `layouts` are the pipes' meter runs.
@@ -50,7 +59,7 @@ class Calculation:
     equipment: Equipment
     layouts: dict[str, installation.Layout]
     budget: Budget | None
-    findings: list[Finding]
+    findings: Findings
     _model: Model
 
     @property
@@ -76,6 +85,12 @@ class Calculation:
         """The extrapolated heat flow [W], where a broken limit of use alone leaves none; else None."""
         lost = math.isnan(self.heat_flow)
         return finite_or_none(self.extrapolated.heat_flow) if self.extrapolated and lost else None
+
+    @cached_property
+    def error_limit(self) -> HeatErrorLimit | None:
+        """δQ by GOST R 8.728, or None where there is no heat flow or the standard gives this station none."""
+        found = self.budget and self.heat_flow and error_limit(self.station, self._model, self.equipment, self.rules)
+        return found if found and math.isfinite(found.relative) else None
 
     def uncertainty(self, system: energy.System | None = None, *, ranged: bool = False) -> Model:
         """Return the uncertainty model, here or at the other operating points of `system`.
@@ -116,21 +131,53 @@ class Calculation:
             "extrapolated_heat_flow": self.extrapolated_heat_flow,
             "heat_flow_uncertainty": self.budget and finite_or_none(self.budget.relative),
             "heat_flow_absolute_uncertainty": self.budget and finite_or_none(self.budget.expanded),
-            "budget": self.budget and [_row_json(self.budget, row) for row in self.budget.ranked()],
+            "heat_flow_error_limit": self.error_limit and self.error_limit.relative,
+            "error_limit": self.error_limit and self.error_limit.to_json(),
+            "budget": self.budget and self.budget.to_json(),
             "drawn_off_flow": finite_or_none(self.result.drawn_off_flow),
             "pipes": {name: self._pipe_json(name) for name in self.result.pipes},
             "findings": [finding.to_json() for finding in self.findings],
         }
 
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame in SI, with a row for each pipe."""
+        import pandas
+
+        rows = {name: self._pipe_json(name) for name in self.result.pipes}
+        table = pandas.DataFrame.from_dict(rows, orient="index").drop(columns="run").rename_axis("pipe")
+        return table.dropna(axis="columns", how="all")
+
+    def chart(self) -> Chart:
+        """Return the largest parts of the heat flow's uncertainty."""
+        if not self.budget:
+            raise InputError(*(finding for finding in self.findings if finding.severity == "error"))
+        return self.budget.chart()
+
+    def _headline(self) -> str:
+        if self.budget:
+            unit = "MW" if abs(self.heat_flow) >= 1e6 else "kW"
+            return f"heat flow {units.with_uncertainty(self.heat_flow, self.budget.expanded, unit)} (k = 2)"
+        beyond = self.extrapolated_heat_flow
+        return "no heat flow" + (f" ({units.unit('kW').spell(beyond, 3)} extrapolated)" if beyond is not None else "")
+
+    def _summary(self) -> Table:
+        pipes = {name: self._pipe_json(name) for name in self.result.pipes}
+        return replace(pipe_table(self.station, pipes, brief=True), title=f"{self.station.name}: {self._headline()}")
+
     def _pipe_json(self, name: str) -> dict[str, Any]:
         pipe, budget, layout = self.result.pipes[name], self.flow_budget(name), self.layouts.get(name)
+        given = self.system.pipes[name]
+        wet = pipe.flow if given.dryness is not None else None
         numbers = {
             "mass_flow": pipe.mass_flow,
             "extrapolated_mass_flow": self.extrapolated_flow(name),
             "flow_uncertainty": budget and budget.relative,
-            **{
-                key: getattr(pipe.state, key) for key in ("pressure", "temperature", "density", "enthalpy", "viscosity")
-            },
+            **{key: getattr(pipe.state, key) for key in ("pressure", "temperature", "viscosity")},
+            "density": pipe.density,
+            "enthalpy": pipe.enthalpy,
+            "measured_temperature": given.temperature if given.carries_temperature else None,
+            "dryness": (given.dryness or 1.0) if given.phase == "saturated-steam" else None,
+            **{key: getattr(wet, key) if wet else None for key in ("over_reading", "vapour_flow")},
             "isentropic_exponent": pipe.flow and pipe.flow.fluid.isentropic_exponent,
             **{key: pipe.flow and getattr(pipe.flow, key) for key in _FLOW_KEYS},
         }
@@ -163,10 +210,13 @@ def calculate(source: StationFile | str | os.PathLike[str]) -> Calculation:
     equipment = equipment_of(station, system, _additions(layouts), rules)
     model = model_of(system, equipment, rules)
     budget = model.budget() if math.isfinite(result.heat_flow) else None
-    findings = [*file.findings, *assumptions(station, system)]
+    findings = [*file.findings, *assumptions(station, system, result)]
     for name, pipe in station.pipes.items():
         path = f"pipes.{name}"
-        findings += (of_state := list(state_findings(path, pipe, station.atmospheric_pressure)))
+        # A temperature from behind the device need not be possible before it.
+        carried = system.pipes[name].carries_temperature and math.isfinite(result.pipes[name].enthalpy)
+        findings += (of_state := [] if carried else list(state_findings(path, pipe, station.atmospheric_pressure)))
+        findings += wetness_findings(path, pipe, result.pipes[name])
         if (metered := result.pipes[name].flow) and not has_error(of_state):
             findings += meter_findings(path, pipe, metered, rules)
         if name in layouts:
@@ -176,17 +226,24 @@ def calculate(source: StationFile | str | os.PathLike[str]) -> Calculation:
             findings.append(remark("unused-run", problem, f"{path}.run", "follow the meter's own manual"))
         if pipe.meter and pipe.meter.thickness and (plate := _plate(station, name, result, equipment, rules)):
             findings += [finding.under(f"{path}.meter") for finding in plate.findings]
-    findings += instrument_findings(station, system, equipment)
+    findings += instrument_findings(station, system, equipment, budget)
     findings += uncertainty_findings(station, model, budget, result)
     findings += _heat_flow_findings(result.heat_flow, has_error(findings))
-    findings = sorted([*findings, *rules.findings()], key=lambda finding: finding.severity)
-    return Calculation(file, station, system, result, rules, equipment, layouts, budget, findings, model)
+    weigh_rules(station, result, budget, rules)
+    findings += [*unused_findings(station, system, layouts, rules), *rules.findings()]
+    ordered = Findings(sorted(findings, key=lambda finding: (finding.severity, _KINDS.index(finding.kind))))
+    return Calculation(file, station, system, result, rules, equipment, layouts, budget, ordered, model)
 
 
 def _layouts(station: Station, result: energy.Result, rules: Rules) -> dict[str, installation.Layout]:
     return {
         name: installation.lay_out(
-            pipe.run.described(), metered.meter.device, metered.beta, metered.meter.pipe_bore, rules
+            pipe.run.described(),
+            metered.meter.device,
+            metered.beta,
+            metered.meter.pipe_bore,
+            rules,
+            reynolds=metered.reynolds,
         )
         for name, pipe in station.pipes.items()
         if pipe.run and (metered := result.pipes[name].flow) and 0 < metered.beta < 1
@@ -216,16 +273,3 @@ def _heat_flow_findings(heat_flow: float, explained: bool) -> Iterator[Finding]:
     if not (math.isfinite(heat_flow) or explained):
         mend = "check the sizes and units of the bores, the roughness and the edge radius"
         yield error("no-result", "The equations have no solution for these inputs", mend=mend)
-
-
-def _row_json(budget: Budget, row: Row) -> dict[str, Any]:
-    numbers = {
-        "value": row.input and row.input.value,
-        "standard_uncertainty": row.input and row.input.uncertainty,
-        "sensitivity": row.sensitivity,
-        "correlation": row.coefficient,
-        "share": budget.share(row),
-    }
-    return {"label": row.label, "input": row.input and row.input.name} | {
-        k: finite_or_none(v) for k, v in numbers.items()
-    }

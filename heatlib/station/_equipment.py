@@ -9,7 +9,7 @@ from heatlib import energy, materials, schemes, water
 from heatlib._arrays import Values
 from heatlib.findings import InputError, error
 from heatlib.rules import Rules
-from heatlib.station._instrument_schema import Channel, Errors, PressureChannel, Range, Transducer
+from heatlib.station._instrument_schema import Channel, Errors, HeatMeterSection, PressureChannel, Range, Transducer
 from heatlib.station._schema import PipeSection, Station
 from heatlib.uncertainty import (
     Equipment,
@@ -32,6 +32,16 @@ DEFAULTS = {
     "constant-pressure": "a constant, true within 30 %",
     "temperature": "IEC 60751 class A",
 }
+# GOST R 8.728 takes these as a closed circuit's heat meter, with the drawn-off and the cold water beside it.
+OPEN_SCHEMES = (
+    "open",
+    "open-balance",
+    "open-supply",
+    "open-return",
+    "open-cold-metered",
+    "draw-off-supply",
+    "draw-off-return",
+)
 
 
 def equipment_of(
@@ -39,7 +49,7 @@ def equipment_of(
 ) -> Equipment:
     """Return the equipment. Default instruments are ranged for the greatest readings of `system`, or for `each`."""
     shared = station.instruments
-    pair, meter = shared.temperature_pair, shared.heat_meter
+    pair, meter = shared.temperature_pair, whole_heat_meter(station)
     return Equipment(
         {name: _pipe(station, name, system, additions.get(name, 0.0), rules, each) for name in station.pipes},
         shared.error_limits,
@@ -54,6 +64,12 @@ def equipment_of(
         shared.discharge_correlation,
         tuple((link.inputs[0], link.inputs[1], link.coefficient) for link in shared.correlations),
     )
+
+
+def whole_heat_meter(station: Station) -> HeatMeterSection | None:
+    """Return the heat meter that stands for every instrument. In an open system a class covers only a part."""
+    meter = station.instruments.heat_meter
+    return None if meter and meter.accuracy_class and station.scheme in OPEN_SCHEMES else meter
 
 
 def channel_of(pipe: PipeSection, reading: str) -> Channel | None:
@@ -94,7 +110,7 @@ def _pipe(
     whole = channel_of(pipe, "complex")
     if whole and (
         (not pipe.meter and (whole.upper is not None or whole.ranges))
-        or any(p.absolute for p in (whole, *whole.ranges))
+        or any(p and p.absolute for p in (whole, whole.recorder, *whole.ranges))
     ):
         mend = "give its error in % of the flow, with ranges only where the flow comes from Δp"
         raise InputError(
@@ -111,6 +127,7 @@ def _pipe(
         pipe.meter.discharge_uncertainty if pipe.meter else None,
         addition,
         given.computer,
+        given.dryness_uncertainty,
     )
 
 
@@ -153,7 +170,8 @@ def _instrument(channel: Channel, path: str, zero: float, rules: Rules, default:
                 )
             )
     main = _range(channel, path, zero, rules, default, channel)
-    return Instrument(main.links, main.lower, main.upper, zero, tuple(ranges))
+    recorder = _link(channel.recorder, f"{path}.recorder", rules) if channel.recorder else None
+    return Instrument(main.links, main.lower, main.upper, zero, tuple(ranges), None, recorder, channel.sampling or 0.0)
 
 
 def _range(
@@ -169,7 +187,8 @@ def _range(
     places = {path: part} | {f"{path}.chain.{n}": link for n, link in enumerate(part.chain)}
     links = tuple(_link(link, place, rules) for place, link in places.items())
     lower, upper = absolute(part.lower, -np.inf), absolute(part.upper, np.inf)
-    if np.all(np.isinf(upper)) and any(limit.reduced for link in links for limit in link.errors):
+    recorded = (_link(channel.recorder, f"{path}.recorder", rules),) if channel.recorder and part is channel else ()
+    if np.all(np.isinf(upper)) and any(limit.reduced for link in links + recorded for limit in link.errors):
         if not (default and np.all(np.isfinite(default.upper))):
             raise InputError(
                 error(
@@ -239,5 +258,5 @@ def _pairs(station: Station, system: energy.System) -> Iterator[tuple[str, str]]
                 [n for n, pipe in system.pipes.items() if pipe.role == role and station.pipes[n].circuit == circuit]
                 for role in roles
             )
-            if len(out) == len(back) == 1:
+            if len(out) == len(back) == 1 and all(system.pipes[n].temperature is not None for n in (*out, *back)):
                 yield out[0], back[0]

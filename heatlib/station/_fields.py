@@ -67,6 +67,33 @@ class Measured(Reader):
         raise refuse(self.code, problem, mend, value=float(quantity), limit=0.0, fix=fix)
 
 
+@dataclass(frozen=True)
+class Share(Reader):
+    """A part of a whole, from 0 to 1, as a plain number or in %."""
+
+    what: str
+    example: float
+
+    def read(self, value: Any, context: Mapping[str, Any]) -> float:
+        mend = f"write it like {self.example:g} or “{100 * self.example:g} %”"
+        digits, unit = units.split(value)
+        if isinstance(value, bool) or not digits or unit not in ("", "%"):
+            raise refuse("bad-value", f"{quoted(value)} is not a {self.what}", mend)
+        share = float(read_quantity(f"{digits} %", "percentage", context)) if unit else _number(digits)
+        if not 0 <= share <= 1:
+            meant = f"{digits} %" if not unit and 1 < share <= 100 else None
+            problem = f"A {self.what} of {quoted(value)} is impossible: it lies between 0 and 1"
+            raise refuse("impossible-value", problem, mend, value=share, limit=1.0, fix=meant and {"": meant})
+        return share
+
+
+def _number(digits: str) -> float:
+    try:
+        return units.read_number(digits)
+    except units.UnitError as fault:
+        raise refuse(fault.code, fault.problem, fault.mend) from None
+
+
 @dataclass(frozen=True, eq=False)
 class Choice(Reader):
     """One of the keys of `options`, whose values are their titles."""

@@ -18,7 +18,7 @@ from heatlib._resources import DATA
 from heatlib.findings import Finding, InputError, error, remark
 
 SIZE_LIMIT = 1_000_000
-EXAMPLES = ("thesis", "steam-line", "heat-source", "small-closed", "full-station")
+EXAMPLES = ("thesis", "steam-line", "heat-source", "small-closed", "full-station", "thesis-instruments")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import StrictBool, ValidationInfo, field_validator, model_validator
 
-from heatlib.station._fields import Choice, Measured, Percentage, Reader, Section, key, read_quantity, refuse
+from heatlib.station._fields import Choice, Measured, Percentage, Reader, Section, Share, key, read_quantity, refuse
 from heatlib.uncertainty import limits
 from heatlib.units import Quantity
 
@@ -113,6 +113,8 @@ class Channel(Range):
 
     ranges: list[Range] = key("Narrower ranges", [], max_length=20)
     constant_within: Error | None = key("Taken as a constant, true within", None)
+    recorder: Transducer | None = key("Recorder", None)
+    sampling: Percentage | None = key("Standard uncertainty of sampling in time", None)
 
 
 _DpError = Annotated[Quantity, _error_of("pressure difference")]
@@ -149,6 +151,9 @@ class PipeInstruments(Section):
     computer: Percentage = key("Flow computer's error", "0.02 %")
     bore_uncertainty: Percentage = key("Uncertainty of d", "0.04 %")
     pipe_bore_uncertainty: Percentage = key("Uncertainty of D", "0.2 %")
+    dryness_uncertainty: Annotated[float, Share("limit of the dryness", 0.02)] | None = key(
+        "Dryness is true within", None
+    )
     required_uncertainty: Percentage | None = key("Required uncertainty of flow", None)
 
     @field_validator(*_KINDS, mode="before")

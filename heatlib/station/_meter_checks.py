@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator
 
-from heatlib import fits, flow, materials
+from heatlib import energy, fits, flow, materials, wet_steam
 from heatlib.findings import Finding, error, remark
 from heatlib.rules import Rules
 from heatlib.station._schema import MeterSection, PipeSection
-from heatlib.units import Quantity, Rounding, significant
+from heatlib.station._wall_checks import wall_findings
+from heatlib.units import Quantity, Rounding, percent, significant
 
-_ROUGHNESS_RULES = {"nozzle-isa1932": "nozzle-roughness-limit", "venturi-nozzle": "nozzle-roughness-limit"}
+# Below this a figure is more likely the moisture than the dryness.
+_LEAST_USUAL_DRYNESS = 0.5
 
 
 def meter_findings(path: str, pipe: PipeSection, metered: flow.Flow, rules: Rules) -> Iterator[Finding]:
@@ -24,10 +26,38 @@ def meter_findings(path: str, pipe: PipeSection, metered: flow.Flow, rules: Rule
     if any(limit.name in ("beta", "dp-ratio") for limit in broken):
         broken = [limit for limit in broken if limit.name != "reynolds"]
     for limit in broken:
-        yield _broken_limit(path, pipe, pipe.meter, metered, limit)
+        wet = limit.name.startswith("wet-")
+        yield _wet_limit(path, limit) if wet else _broken_limit(path, pipe, pipe.meter, metered, limit)
     yield from _materials(path, pipe, pipe.meter, metered.fluid.temperature)
     if metered.mass_flow > 0:
-        yield from _roughness(path, pipe, metered, rules)
+        yield from wall_findings(path, pipe, metered, rules)
+
+
+def wetness_findings(path: str, pipe: PipeSection, present: energy.PipeResult) -> Iterator[Finding]:
+    """Warn of steam so wet that no model of wet steam was made for it."""
+    moisture = present.flow.fluid.moisture if present.flow else None
+    load = moisture.lockhart_martinelli(present.state.density) if moisture else 0.0
+    if pipe.dryness is not None and (pipe.dryness < _LEAST_USUAL_DRYNESS or load > wet_steam.GREATEST_LIQUID_LOAD):
+        problem = (
+            f"With a dryness of {pipe.dryness:g}, {percent(1 - pipe.dryness)} of the mass is water, which is more "
+            "than the metering of wet steam was tested for"
+        )
+        mend = "check that this is the vapour's share and not the water's, or fit a separator"
+        yield remark("very-wet-steam", problem, f"{path}.dryness", mend, value=pipe.dryness)
+
+
+def _wet_limit(path: str, limit: flow.Limit) -> Finding:
+    low, field = limit.value < limit.least, f"{path}.meter.wet_steam_model"
+    edge = float(limit.least if low else limit.greatest)
+    what = {
+        "wet-density-ratio": "The pressure is too low for ISO/TR 11583: the vapour's density over the water's",
+        "wet-liquid-load": "The steam is too wet for ISO/TR 11583: the Lockhart-Martinelli parameter",
+        "wet-beta": "The device is outside ISO/TR 11583: β",
+        "wet-froude": "The flow is too slow for ISO/TR 11583: the vapour's Froude number",
+    }[limit.name]
+    problem = f"{what} is {significant(limit.value, 3, 'down' if low else 'up')}, and its limit is {edge:g}"
+    details = {"value": float(limit.value), "limit": edge, "fix": {field: "chisholm"}}
+    return error("wet-steam-limit", problem, field, "choose Chisholm's model", **details)
 
 
 def _broken_limit(path: str, pipe: PipeSection, meter: MeterSection, metered: flow.Flow, limit: flow.Limit) -> Finding:
@@ -36,6 +66,7 @@ def _broken_limit(path: str, pipe: PipeSection, meter: MeterSection, metered: fl
     low = limit.value < limit.least
     edge = float(limit.least if low else limit.greatest)
     side, bound = ("below", "at least") if low else ("above", "at most")
+    source = "its calibration" if device.is_calibrated else device.source
     inward: Rounding = "up" if low else "down"
 
     def finding(
@@ -49,7 +80,7 @@ def _broken_limit(path: str, pipe: PipeSection, meter: MeterSection, metered: fl
             mend.replace("{}", text),
             value=float(limit.value),
             limit=edge,
-            source=device.source,
+            source=source,
             fix={field: text},
         )
 
@@ -91,7 +122,8 @@ def _broken_limit(path: str, pipe: PipeSection, meter: MeterSection, metered: fl
                 f"make the bore {bound} {{}}",
             )
         case "reynolds":
-            dp = flow.dp_for(metered.meter, fluid, edge * math.pi * metered.pipe_bore * fluid.viscosity / 4)
+            dp = flow.dp_for(metered.meter, fluid, edge / flow.reynolds_for(metered.meter, fluid, 1.0))
+            dp = dp * (1.005 if low else 0.995) if pipe.is_read_downstream and pipe.temperature_matters else dp
             problem = f"Re = {limit.value:.0f} is {side} this device's limit of {edge:.0f}"
             if not dp <= flow.GREATEST_DP_RATIO * fluid.pressure:
                 return error(
@@ -101,7 +133,7 @@ def _broken_limit(path: str, pipe: PipeSection, meter: MeterSection, metered: fl
                     "no allowed Δp reaches it with this bore: choose a larger bore or another device",
                     value=float(limit.value),
                     limit=edge,
-                    source=device.source,
+                    source=source,
                 )
             return finding(
                 "reynolds-limit",
@@ -157,28 +189,4 @@ def _materials(path: str, pipe: PipeSection, meter: MeterSection, T: float) -> I
             f"{path}.surface",
             f"choose {', '.join(suitable)}, or change the material",
             fix={f"{path}.surface": suitable[0]},
-        )
-
-
-def _roughness(path: str, pipe: PipeSection, metered: flow.Flow, rules: Rules) -> Iterator[Finding]:
-    device = metered.meter.device
-    if device.roughness_factor or (pipe.defaulted("roughness") and not pipe.surface):
-        return
-    greatest = float(math.pi * device.roughness_limit(metered.beta, metered.reynolds) * metered.pipe_bore)
-    if metered.meter.roughness > greatest:
-        rules.note(
-            "orifice-roughness-limit"
-            if device.family == "orifice"
-            else _ROUGHNESS_RULES.get(device.name, "smooth-pipe-limit")
-        )
-        text = pipe.roughness.unit.spell(greatest, 2, "down")
-        yield remark(
-            "rough-pipe",
-            f"The roughness of {pipe.roughness.unit.spell(metered.meter.roughness)} is above the limit of {text} "
-            f"(unverified), and {device.source} has no correction for it",
-            f"{path}.roughness",
-            "clean or replace the upstream pipe, or choose a smaller β",
-            value=float(metered.meter.roughness),
-            limit=greatest,
-            fix={f"{path}.roughness": text},
         )

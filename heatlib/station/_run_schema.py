@@ -19,8 +19,8 @@ class DownstreamSection(Section):
 
     fitting: Annotated[str, Choice(installation.FITTINGS)] = key("Fitting", "bend")
     distance: Distance | None = key("Straight length", None)
-    column_a: float | None = key("Own column A, in D", None, ge=0, le=1000, strict=True)
-    column_b: float | None = key("Own column B, in D", None, ge=0, le=1000, strict=True)
+    column_a: float | None = key("Own required length (column A), in D", None, ge=0, le=1000, strict=True)
+    column_b: float | None = key("Own least length (column B), in D", None, ge=0, le=1000, strict=True)
 
     def part(self) -> installation.Fitting:
         return installation.Fitting(self.fitting, **{name: value for name, value in self if name != "fitting"})

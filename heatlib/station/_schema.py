@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import StrictInt, field_validator, model_validator
+from pydantic import Field, StrictInt, field_validator, model_validator
 
-from heatlib import devices, fits, materials, schemes, units
+from heatlib import devices, fits, materials, schemes, units, wet_steam
 from heatlib.station._duty_schema import DutySection
 from heatlib.station._fields import (
     Choice,
@@ -17,6 +17,7 @@ from heatlib.station._fields import (
     Percentage,
     Pressure,
     Section,
+    Share,
     Steel,
     Temperature,
     key,
@@ -29,9 +30,11 @@ from heatlib.units import Quantity
 
 FORMAT = 1
 PIPE_LIMIT = 50
-FLUIDS = {"water": "Water", "steam": "Superheated steam", "saturated-steam": "Dry saturated steam"}
+FLUIDS = {"water": "Water", "steam": "Superheated steam", "saturated-steam": "Saturated steam"}
 _KAPPA_METHODS = {name: method.title for name, method in fits.kappa.METHODS.items()}
 _SURFACES = {name: surface.title for name, surface in materials.surfaces().items()}
+_SIDES = {"upstream": "Upstream of the device", "downstream": "Downstream of the device"}
+_Reynolds = Annotated[float, Field(gt=0, le=1e10, strict=True)]
 
 
 class _Metal(Section):
@@ -60,6 +63,13 @@ class _Metal(Section):
         return self.material if own is None else materials.Material.with_coefficient(own)
 
 
+class CalibrationPoint(Section):
+    """[[pipes.NAME.meter.calibration]]"""
+
+    reynolds: _Reynolds = key("Reynolds number")
+    discharge_coefficient: float = key("Measured C", gt=0.1, le=1.2, strict=True)
+
+
 class MeterSection(_Metal):
     """[pipes.NAME.meter]: a differential-pressure device and its reading."""
 
@@ -74,6 +84,29 @@ class MeterSection(_Metal):
     discharge_uncertainty: Percentage | None = key("Own uncertainty of C", None)
     thickness: Length | None = key("Plate thickness", None)
     kappa_method: Annotated[str, Choice(_KAPPA_METHODS)] = key("Method for κ", "exact")
+    wet_steam_model: Annotated[str, Choice(wet_steam.MODELS)] = key("Model of wet steam", "chisholm")
+    calibrated_reynolds: list[_Reynolds] | None = key("Calibrated range of Re", None, min_length=2, max_length=2)
+    calibration: list[CalibrationPoint] = key("Calibration, C against Re", [], max_length=200)
+
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether C is the meter's own, and not the standard's."""
+        return bool(self.calibration) or self.discharge_coefficient is not None
+
+    @model_validator(mode="after")
+    def _one_calibration(self) -> Self:
+        for other in ("discharge_coefficient", "calibrated_reynolds"):
+            if self.calibration and getattr(self, other) is not None:
+                problem = "The calibration table gives both C and its range, and one of them is given again"
+                raise refuse("conflicting-keys", problem, "keep the table alone", other, fix={other: None})
+        if self.calibrated_reynolds and self.discharge_coefficient is None:
+            problem = "A calibrated range needs the C that was measured over it"
+            raise refuse("missing-key", problem, "give it like 0.6052", "discharge_coefficient")
+        if (self.calibration or self.calibrated_reynolds) and self.discharge_uncertainty is None:
+            problem = "The standard's uncertainty of C does not hold over a calibrated range"
+            mend = "give the calibration's own expanded uncertainty, like “0.3 %”"
+            raise refuse("missing-key", problem, mend, "discharge_uncertainty")
+        return self
 
 
 class PipeSection(_Metal):
@@ -84,6 +117,8 @@ class PipeSection(_Metal):
     circuit: str | None = key("Circuit", None, coerce_numbers_to_str=True)
     pressure: Pressure | None = key("Pressure", None)
     temperature: Temperature | None = key("Temperature", None)
+    dryness: Annotated[float, Share("dryness", 0.95)] | None = key("Dryness", None)
+    temperature_side: Annotated[str, Choice(_SIDES)] | None = key("Temperature is measured", None)
     mass_flow: Annotated[Quantity, Measured("mass flow", "not negative")] | None = key("Mass flow", None)
     volume_flow: Annotated[Quantity, Measured("volume flow", "not negative")] | None = key("Volume flow", None)
     bore: Length | None = key("Pipe bore D at 20 °C", None)
@@ -93,6 +128,28 @@ class PipeSection(_Metal):
     meter: MeterSection | None = key("Meter", None)
     instruments: PipeInstruments = key("Instruments", {})
     run: RunSection | None = key("Meter run", None)
+
+    @property
+    def temperature_matters(self) -> bool:
+        """Whether the state follows from a temperature that falls across the device."""
+        return self.fluid == "steam" or (self.fluid == "saturated-steam" and self.pressure is None)
+
+    @property
+    def is_read_downstream(self) -> bool:
+        """Whether the temperature is that behind the device: as the file says, or else where its thermowell is."""
+        well = self.run.thermowell if self.run else None
+        return (self.temperature_side or (well and well.side)) == "downstream"
+
+    @model_validator(mode="after")
+    def _wet_only_if_saturated(self) -> Self:
+        if self.dryness == 0:
+            mend = "declare the fluid as water; the dryness is the vapour's share of the mass, and 1 for dry steam"
+            raise refuse("impossible-value", "Steam with a dryness of 0 is all water", mend, "dryness")
+        if self.dryness is not None and self.fluid != "saturated-steam" and (self.fluid, self.dryness) != ("steam", 1):
+            problem = f"Only saturated steam has a dryness, and this pipe holds {FLUIDS[self.fluid].lower()}"
+            mend = "declare the fluid as saturated-steam, or remove the dryness"
+            raise refuse("conflicting-keys", problem, mend, "dryness", fix={"dryness": None})
+        return self
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

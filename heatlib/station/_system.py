@@ -1,16 +1,17 @@
 """From a validated station to the inputs of the model."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from heatlib import devices, energy, fits, flow, materials, schemes, water
+from heatlib import calibration, devices, energy, fits, flow, materials, schemes, water, wet_steam
 from heatlib._arrays import Values
-from heatlib.findings import Finding, InputError, error, remark
+from heatlib.findings import InputError, error
 from heatlib.rules import Rules
-from heatlib.station._fields import Section
-from heatlib.station._schema import PipeSection, Station
+from heatlib.station._assumptions import assumptions as assumptions
+from heatlib.station._schema import MeterSection, PipeSection, Station
+from heatlib.station._wall_checks import worn_radius
 
 
 def build_system(station: Station, rules: Rules) -> energy.System:
@@ -18,7 +19,9 @@ def build_system(station: Station, rules: Rules) -> energy.System:
     roles = _roles(station)
     circuits = {name: pipe.circuit for name, pipe in station.pipes.items() if pipe.circuit}
     terms = schemes.catalogue()[station.scheme].terms(roles, circuits)
-    pipes = {name: _pipe(pipe, roles[name], station.standard, rules) for name, pipe in station.pipes.items()}
+    pipes = {
+        name: _pipe(f"pipes.{name}", pipe, roles[name], station.standard, rules) for name, pipe in station.pipes.items()
+    }
     unmetered = dict.fromkeys(term.flow for term in terms if pipes[term.flow].flow_variable is None)
     if unmetered:
         raise InputError(
@@ -33,51 +36,6 @@ def build_system(station: Station, rules: Rules) -> energy.System:
             )
         )
     return energy.System(pipes, terms)
-
-
-def assumptions(station: Station, system: energy.System) -> Iterator[Finding]:
-    """Say which defaults the result rests on, and which pipes it leaves out."""
-    in_scheme = {name for term in system.terms for name in term[1:]}
-    defaults: dict[str, list[str]] = {}
-    for name, pipe in station.pipes.items():
-        if name not in in_scheme:
-            yield remark(
-                "unused-pipe",
-                f"The scheme {station.scheme} leaves this pipe out of the heat flow",
-                f"pipes.{name}",
-                "check the scheme and the pipe's role",
-            )
-        for setting in _defaults_used(station, pipe, system.pipes[name]):
-            defaults.setdefault(setting, []).append(name)
-    if defaults:
-        listed = "; ".join(f"{setting} ({', '.join(names)})" for setting, names in defaults.items())
-        yield remark(
-            "default-used",
-            f"Defaults stand in for what the file leaves out: {listed}",
-            mend="give your own values where they differ",
-        )
-
-
-def _defaults_used(station: Station, pipe: PipeSection, model: energy.Pipe) -> Iterator[str]:
-    wanted: list[tuple[str, Section, str]] = []
-    if pipe.pressure is not None and pipe.pressure.unit.gauge:
-        wanted.append(("", station, "atmospheric_pressure"))
-    if pipe.meter and model.meter:
-        wanted.append(("", station, "standard"))
-        wanted += [
-            (prefix, part, "material")
-            for prefix, part in (("", pipe), ("meter.", pipe.meter))
-            if part.expansion_coefficient is None
-        ]
-        if model.meter.device.roughness_factor and not pipe.surface:
-            wanted.append(("", pipe, "roughness"))
-        if model.meter.device.has_edge_factor:
-            wanted.append(("meter.", pipe.meter, "edge_radius"))
-            if pipe.meter.service_time is None:
-                wanted.append(("meter.", pipe.meter, "inspection_interval"))
-    for prefix, section, key in wanted:
-        if section.defaulted(key):
-            yield f"{prefix}{key} = {type(section).model_fields[key].default}"
 
 
 def _roles(station: Station) -> dict[str, str]:
@@ -99,18 +57,25 @@ def _roles(station: Station) -> dict[str, str]:
     return roles
 
 
-def _pipe(pipe: PipeSection, role: str, standard: str, rules: Rules) -> energy.Pipe:
+def _pipe(path: str, pipe: PipeSection, role: str, standard: str, rules: Rules) -> energy.Pipe:
     by_pressure = pipe.fluid == "saturated-steam" and pipe.pressure is not None
+    downstream = bool(pipe.meter) and pipe.temperature_matters and pipe.is_read_downstream
+    rules.note(*["upstream-temperature"] * downstream)
+    dryness = pipe.dryness if pipe.fluid == "saturated-steam" else None
+    is_wet = pipe.meter and dryness is not None and np.any(dryness < 1)
     return energy.Pipe(
         role=role,
         phase=pipe.fluid,
         pressure=pipe.pressure,
         temperature=None if by_pressure else pipe.temperature,
-        meter=_meter(pipe, standard, rules),
+        meter=_meter(path, pipe, standard, rules),
         dp=pipe.meter.dp if pipe.meter else None,
         mass_flow=pipe.mass_flow,
         volume_flow=pipe.volume_flow,
         kappa_method=_kappa_method(pipe.meter.kappa_method if pipe.meter else "exact"),
+        dryness=dryness,
+        wet_model=pipe.meter.wet_steam_model if pipe.meter and is_wet else "chisholm",
+        downstream_temperature=downstream,
     )
 
 
@@ -125,19 +90,54 @@ def _not_wet(state: water.State) -> Values:
     return np.fmin(state.pressure, water.saturation_pressure(np.where(state.region == 2, state.temperature, np.nan)))
 
 
-def _meter(pipe: PipeSection, standard: str, rules: Rules) -> flow.Meter | None:
+def _meter(path: str, pipe: PipeSection, standard: str, rules: Rules) -> flow.Meter | None:
     if pipe.meter is None:
         return None
-    meter, device = pipe.meter, devices.get(pipe.meter.device, standard, rules)
-    if calibrated := meter.discharge_coefficient:
-        device = replace(device, discharge=lambda beta, D: lambda reynolds: calibrated)
+    meter, device = pipe.meter, _device(path, pipe.meter, standard, rules)
     roughness: float = pipe.roughness
     if pipe.surface and pipe.defaulted("roughness"):
         rules.note("surface-roughness")
         roughness = materials.surfaces()[pipe.surface].roughness
-    radius = 0.0
-    if device.has_edge_factor:
-        limit = rules["edge-radius-limit-water" if pipe.fluid == "water" else "edge-radius-limit-steam"] * 1e-3
-        time = meter.inspection_interval if meter.service_time is None else meter.service_time
-        radius = devices.worn_edge_radius(meter.edge_radius, limit, time, mean=meter.service_time is None)
+    if pipe.dryness is not None and np.any(pipe.dryness < 1):
+        _note_wet_model(path, meter, device, rules)
+    radius = worn_radius(pipe, meter, rules) if device.has_edge_factor else 0.0
     return flow.Meter(device, meter.bore, pipe.bore, meter.metal, pipe.metal, roughness, radius)
+
+
+def _device(path: str, meter: MeterSection, standard: str, rules: Rules) -> devices.Device:
+    if not meter.is_calibrated:
+        return devices.get(meter.device, standard, rules)
+    device = devices.get(meter.device, standard, own := rules.unrecorded())
+    try:
+        if points := meter.calibration:
+            device = calibration.calibrated(
+                device, [point.reynolds for point in points], [point.discharge_coefficient for point in points]
+            )
+        else:
+            device = replace(device, discharge=lambda beta, D: lambda reynolds: meter.discharge_coefficient)
+            device = calibration.over_range(device, *span) if (span := meter.calibrated_reynolds) else device
+    except ValueError as fault:
+        field = f"{path}.meter.{'calibration' if meter.calibration else 'calibrated_reynolds'}"
+        raise InputError(error("bad-calibration", str(fault), field, "check it against the certificate")) from None
+    # What the calibration replaces, the result no longer rests on.
+    replaced = {"gost-nozzle-equations"} | (
+        {"gost-limits-of-use", "gost-venturi-bands"} if device.is_calibrated else set()
+    )
+    replaced |= set() if device.roughness_factor else {"nozzle-roughness-limit", "nozzle-roughness-factor"}
+    rules.note(*(name for name in own.used if name not in replaced))
+    if device.is_calibrated and device.family != "venturi":
+        rules.note("calibrated-range")
+    return device
+
+
+def _note_wet_model(path: str, meter: MeterSection, device: devices.Device, rules: Rules) -> None:
+    if meter.wet_steam_model == "chisholm":
+        rules.note("wet-steam-chisholm")
+    elif meter.wet_steam_model == "iso-11583" and not wet_steam.Correction.covers(device):
+        field, problem = (
+            f"{path}.meter.wet_steam_model",
+            "ISO/TR 11583 covers orifices and Venturi tubes, and no nozzle",
+        )
+        raise InputError(error("wet-steam-limit", problem, field, "choose Chisholm's model", fix={field: "chisholm"}))
+    elif meter.wet_steam_model == "iso-11583" and device.family == "orifice":
+        rules.note("wet-steam-orifice")

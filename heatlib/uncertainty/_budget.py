@@ -3,13 +3,28 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from heatlib import units
 from heatlib._arrays import Array, Values, where
-from heatlib.findings import InputError, error, quoted, suggestion
+from heatlib._display import Pictured
+from heatlib._records import DIFFERENCE, Figure, convert_fields, figure_frame, figure_table, points_headline
+from heatlib.charts import Chart
+from heatlib.findings import InputError, error, finite_or_none, quoted, suggestion
+from heatlib.tables import Table
 
 COVERAGE_FACTOR = 2.0
+_UNITS = {
+    "pressure difference": "kPa",
+    "pressure": "MPa",
+    "temperature": "°C",
+    "length": "mm",
+    "mass flow": "t/h",
+    "volume flow": "m3/h",
+}
+_SHOWN_ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -27,6 +42,25 @@ class Input:
     label: str = ""
     kind: str = ""
     effects: Mapping[str, Values] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        convert_fields(self, value=None, uncertainty=DIFFERENCE)
+
+    def spelled(self) -> tuple[str, str]:
+        """Return the value and the standard uncertainty with their units; of an array, those of its first point."""
+        value, uncertainty = (float(np.ravel(values)[0]) for values in (self.value, self.uncertainty))
+        if self.kind not in _UNITS:
+            return units.significant(value, 5), units.percent(uncertainty)
+        size, name = self._step
+        return units.pretty(
+            units.unit(_UNITS[self.kind]).spell(value, 5)
+        ), f"{units.significant(uncertainty / size, 2)} {name}"
+
+    @property
+    def _step(self) -> tuple[float, str]:
+        """The size in SI and the name of the unit in which changes of this input are shown."""
+        own = units.unit(_UNITS.get(self.kind, "%"))
+        return own.factor, "K" if own.offset else units.pretty(own.text)
 
 
 @dataclass(frozen=True)
@@ -51,11 +85,16 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Budget:
-    """A result and the rows whose variances add up to its own. Any number here may be an array."""
+class Budget(Pictured):
+    """A result and the rows whose variances add up to its own. Any number here may be an array.
+
+    The numbers are in SI, and `unit` is the one in which the result is shown.
+    """
 
     value: Values
     rows: tuple[Row, ...]
+    unit: str = ""
+    _index: Any = field(default=None, compare=False)
 
     @cached_property
     def standard(self) -> Values:
@@ -83,6 +122,87 @@ class Budget:
     def uncorrelated(self) -> "Budget":
         """Return the budget without its correlation rows."""
         return replace(self, rows=tuple(row for row in self.rows if row.input))
+
+    def table(self, unit: str | None = None, most: int | None = None) -> Table:
+        """Return one point's `most` largest rows, and the rest as one. `unit` is that of its result."""
+        unit = self.unit if unit is None else unit
+        ranked, size = self.ranked(), units.unit(unit).factor if unit else 1.0
+        shown, rest = ranked[:most], ranked[most:] if most else []
+
+        def cells(row: Row) -> list[Any]:
+            if row.input is None:
+                return [f"r = {row.coefficient:.2f}", "", "", ""]
+            step, per = row.input._step
+            contribution = float(row.sensitivity * row.input.uncertainty / size)
+            sensitivity = f"{units.significant(row.sensitivity * step / size, 3)} per {per}"
+            if np.isnan(contribution):  # a sum over many points has no one sensitivity
+                return ["", "", "", float(np.sqrt(row.variance) / size)]
+            return [*row.input.spelled(), sensitivity, contribution]
+
+        def share(*rows: Row) -> str:
+            return f"{round(100 * sum(map(self.share, rows)), 1) + 0:.1f}"
+
+        rows = [[row.label, *cells(row), share(row)] for row in shown]
+        rows += [[f"{len(rest)} smaller rows", "", "", "", "", share(*rest)]] if rest else []
+        rows.append(["Combined standard uncertainty", "", "", "", float(self.standard / size), "100.0"])
+        of_result = [", ".join(filter(None, [word, units.pretty(unit)])) for word in ("Sensitivity", "Contribution")]
+        return Table(["Input or correlation", "Value", "Standard uncertainty", *of_result, "Share, %"], rows, digits=3)
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame in SI: one point's rows from the largest, or a row for each point of an array."""
+        if np.ndim(self.standard):
+            return figure_frame(self._figures(), self._index)
+        records = self.to_json()
+        keys = ["label", "input", "value", "standard_uncertainty", "sensitivity", "correlation", "share"]
+        return Table(keys, [[record[key] for key in keys] for record in records]).to_frame()
+
+    def to_json(self) -> list[dict[str, Any]]:
+        """Return one point's rows as plain data, from the largest."""
+
+        def plain(row: Row) -> dict[str, Any]:
+            one = row.input and not np.ndim(row.input.value) and not np.ndim(row.input.uncertainty)
+            numbers = {
+                "value": row.input.value if row.input and one else None,
+                "standard_uncertainty": row.input.uncertainty if row.input and one else None,
+                "sensitivity": row.sensitivity,
+                "correlation": row.coefficient,
+                "share": self.share(row),
+            }
+            named = {"label": row.label, "input": row.input and row.input.name}
+            return named | {key: finite_or_none(number) for key, number in numbers.items()}
+
+        return [plain(row) for row in self.ranked()]
+
+    def chart(self) -> Chart:
+        """Return the largest rows as shares of the variance; for an array, the uncertainty of each point."""
+        if np.ndim(self.standard):
+            relative = 100 * np.ravel(self.relative)
+            every = np.arange(relative.size)[:: 1 + relative.size // 5000]
+            chart = Chart("The uncertainty of each point", "Point", "Expanded uncertainty, %")
+            return chart.points(every, relative[every], size=6)
+        rows = self.ranked()[:_SHOWN_ROWS]
+        chart = Chart("Where the uncertainty comes from", "Share of the variance, %", "", height=90 + 26 * len(rows))
+        return chart.bars([100 * self.share(row) for row in rows], [row.label for row in rows])
+
+    def _headline(self) -> str:
+        if np.ndim(self.standard):
+            return points_headline(self.relative, "expanded uncertainty", "%")
+        plain = f"{self.value:.6g} ± {self.expanded:.2g}"
+        answer = units.with_uncertainty(self.value, self.expanded, self.unit) if self.unit else plain
+        return f"{answer} ({units.percent(self.relative)}, k = 2)"
+
+    def _summary(self) -> Table:
+        if np.ndim(self.standard):
+            return figure_table(self._figures(), self._index)
+        return replace(self.table(most=_SHOWN_ROWS), title=self._headline())
+
+    def _figures(self) -> list[Figure]:
+        return [
+            Figure("value", "Result", self.unit, self.value),
+            Figure("standard", "Standard uncertainty", self.unit, self.standard),
+            Figure("expanded", "Expanded uncertainty", self.unit, self.expanded),
+            Figure("relative", "Relative expanded uncertainty", "%", self.relative),
+        ]
 
 
 def correlation_matrix(inputs: Sequence[Input], correlations: Sequence[Correlation]) -> Array:

@@ -1,15 +1,17 @@
 """Instruments as their data sheets give them. Every error here is a limit, in SI or as a fraction."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from heatlib._arrays import Values, floats, where
+from heatlib._records import DIFFERENCE, convert_fields
 from heatlib.rules import Rules
 
 # A 4-20 mA output runs a little past its upper limit, as does a Δp recomputed from a rounded bore.
 OVERRANGE = 1.001
+USUAL_DRYNESS_LIMIT = 0.02
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,11 @@ class ErrorLimit:
     relative: float = 0.0
     reduced: float = 0.0
 
+    def __post_init__(self) -> None:
+        convert_fields(self, absolute=DIFFERENCE, relative="", reduced="")
+
     def at(self, reading: Values, span: Values = 0.0) -> Values:
+        reading, span = floats(reading), floats(span)
         return self.absolute + self.relative * np.abs(reading) + (self.reduced * span if self.reduced else 0.0)
 
 
@@ -41,7 +47,8 @@ class Instrument:
 
     `zero` is the SI value at which it reads 0, such as 273.15 K or the atmosphere. The narrowest of `ranges`
     that holds the reading takes over from it. A value that is not measured but entered as a constant has no
-    links, and lies `constant_within` so much of the truth.
+    links, and lies `constant_within` so much of the truth. A `recorder` logs the signal for later sums, and
+    `sampling` is the relative standard uncertainty that reading it at intervals gives them.
     """
 
     links: tuple[Link, ...] = ()
@@ -50,6 +57,22 @@ class Instrument:
     zero: float = 0.0
     ranges: tuple["Instrument", ...] = ()
     constant_within: Values = None
+    recorder: Link | None = None
+    sampling: float = 0.0
+
+    def __post_init__(self) -> None:
+        convert_fields(self, lower=None, upper=None, zero=None, constant_within=DIFFERENCE, sampling="")
+
+    @property
+    def recording(self) -> "Instrument":
+        """The recorder alone, over the same ranges."""
+
+        def alone(part: Instrument) -> Instrument:
+            rooted = any(link.square_root for link in part.links)
+            links = (Link(self.recorder.errors, rooted or self.recorder.square_root),) if self.recorder else ()
+            return replace(part, links=links, ranges=tuple(map(alone, part.ranges)), constant_within=None)
+
+        return alone(self)
 
     def limit(self, value: Values) -> Values:
         """Return the error limit of a reading, in the units of `value`.
@@ -69,6 +92,7 @@ class Instrument:
 
     def outside(self, value: Values) -> Values:
         """Return where no range holds the reading."""
+        value = floats(value)
         return ~np.logical_or.reduce(np.broadcast_arrays(*(part._holds(value) for part in (self, *self.ranges))))
 
     def _holds(self, value: Values) -> Values:
@@ -111,6 +135,9 @@ class HeatMeter:
     least_difference: float = 3.0
     relative: float = 0.0
 
+    def __post_init__(self) -> None:
+        convert_fields(self, rated_flow="meter ** 3 / second", least_difference=DIFFERENCE, relative="")
+
 
 @dataclass(frozen=True)
 class PipeEquipment:
@@ -118,7 +145,8 @@ class PipeEquipment:
 
     A measuring `complex` stands for every instrument's and the computer's effect on the flow. The other
     figures are relative expanded uncertainties; `installation` is added to that of C, which
-    `discharge_uncertainty` replaces for a calibrated device.
+    `discharge_uncertainty` replaces for a calibrated device. The true dryness lies within `dryness_limit` of the
+    given one; by default that is `USUAL_DRYNESS_LIMIT` for wet steam, and nothing for dry.
     """
 
     instruments: Mapping[str, Instrument]
@@ -130,6 +158,11 @@ class PipeEquipment:
     discharge_uncertainty: float | None = None
     installation: Values = 0.0
     computer: float = 0.0
+    dryness_limit: Values = None
+
+    def __post_init__(self) -> None:
+        of_parts = ("bore_uncertainty", "pipe_bore_uncertainty", "roughness_uncertainty", "discharge_uncertainty")
+        convert_fields(self, **dict.fromkeys((*of_parts, "installation", "computer", "dryness_limit"), ""))
 
 
 @dataclass(frozen=True)
@@ -153,6 +186,9 @@ class Equipment:
     discharge_correlation: float = 0.0
     correlations: Sequence[tuple[str, str, float]] = field(default_factory=tuple)
 
+    def __post_init__(self) -> None:
+        convert_fields(self, computer="", clock="", barometer="pascal", discharge_correlation="")
+
 
 def standard_range(value: Values, unit: float = 1.0, rules: Rules | None = None) -> Values:
     """Return the least standard upper limit that holds `value`; `unit` is the size of the scale's unit in SI.
@@ -161,5 +197,5 @@ def standard_range(value: Values, unit: float = 1.0, rules: Rules | None = None)
     40000.0
     """
     series = np.sort(np.array((rules or Rules()).peek("standard-ranges"), dtype=float))
-    limits = np.outer(10.0 ** np.arange(-3, 10), series).ravel().round(9) * unit
-    return limits[np.minimum(np.searchsorted(limits, value / OVERRANGE), limits.size - 1)]
+    limits = np.outer(10.0 ** np.arange(-3, 10), series).ravel().round(9) * floats(unit)
+    return limits[np.minimum(np.searchsorted(limits, floats(value) / OVERRANGE), limits.size - 1)]

@@ -1,21 +1,23 @@
 """A station's model with its uncertain inputs."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from heatlib import energy
-from heatlib._arrays import Values
+from heatlib._arrays import Values, floats
+from heatlib._display import Shown
 from heatlib.findings import quoted, suggestion
+from heatlib.tables import Table
 from heatlib.uncertainty._budget import Budget, Correlation, Input, Row
 from heatlib.uncertainty._monte_carlo import Trials, propagate
 from heatlib.uncertainty._slopes import Slopes, slopes
 
 
 @dataclass(frozen=True)
-class Model:
+class Model(Shown):
     """A `System` and what is uncertain in it. The system's variables may be arrays, except for Monte Carlo.
 
     A result is named "heat_flow", "drawn_off_flow", "PIPE.mass_flow" or "PIPE.enthalpy". Limits of use are
@@ -33,7 +35,7 @@ class Model:
         rows = [row for source in self.inputs for row in _rows(source, *paths[source.name])]
         contributions = {source.name: sum(paths[source.name]) * source.uncertainty for source in self.inputs}
         rows += _correlation_rows(self.correlations, contributions)
-        return Budget(value, tuple(row for row in rows if np.any(row.variance != 0)))
+        return Budget(value, tuple(row for row in rows if np.any(row.variance != 0)), _unit(of), self.result._index)
 
     def contributions(self, of: str = "heat_flow") -> dict[str, Values]:
         """Return each input's signed sensitivity × standard uncertainty."""
@@ -45,6 +47,7 @@ class Model:
 
         Every error is taken as systematic: it keeps its sign from point to point, and does not average away.
         """
+        weights = floats(weights)
         value = self._value(self.result, of) * weights
         parts = {name: np.broadcast_to(c * weights, np.shape(value)) for name, c in self.contributions(of).items()}
         sums = {name: part.sum(axis) for name, part in parts.items()}
@@ -56,7 +59,8 @@ class Model:
             mean = (link.coefficient * weight).sum(axis) / weight.sum(axis)
             links.append(Correlation(link.first, link.second, mean, link.label))
         rows += _correlation_rows(tuple(links), sums)
-        return Budget(np.sum(value, axis), tuple(row for row in rows if np.any(row.variance != 0)))
+        summed = {"kW": "GJ", "t/h": "t"}.get(_unit(of), "")
+        return Budget(np.sum(value, axis), tuple(row for row in rows if np.any(row.variance != 0)), summed)
 
     def monte_carlo(self, of: str = "heat_flow", trials: int = 200_000, seed: int = 0) -> Trials:
         """Draw every input and evaluate the full model for each draw (JCGM 101)."""
@@ -74,7 +78,14 @@ class Model:
             values |= {variable: np.maximum(v, 0) for variable, v in values.items() if variable.endswith(".dp")}
             return self._value(energy.evaluate(self.system.with_values(values), extrapolate=True), of)
 
-        return propagate(evaluate, self.inputs, self.correlations, trials=trials, seed=seed)
+        return replace(propagate(evaluate, self.inputs, self.correlations, trials=trials, seed=seed), unit=_unit(of))
+
+    def _headline(self) -> str:
+        return f"{len(self.inputs)} uncertain inputs, {len(self.correlations)} correlations"
+
+    def _summary(self) -> Table:
+        rows = [[source.name, source.label, *source.spelled(), source.distribution] for source in self.inputs]
+        return Table(["Name", "Input", "Value", "Standard uncertainty", "Distribution"], rows)
 
     @cached_property
     def _slopes(self) -> dict[str, Slopes]:
@@ -128,11 +139,17 @@ class Model:
         return paths
 
 
+def _unit(of: str) -> str:
+    return "kW" if of == "heat_flow" else "kJ/kg" if of.endswith(".enthalpy") else "t/h"
+
+
 def _rows(source: Input, through_flow: Values, through_enthalpy: Values) -> Iterator[Row]:
     def row(label: str, sensitivity: Values) -> Row:
         return Row(label, np.square(sensitivity * source.uncertainty), source, sensitivity)
 
-    if np.any(through_flow != 0) and np.any(through_enthalpy != 0):
+    # With a thermometer downstream every input reaches h a little, through the pressure loss.
+    of_state = source.name.rpartition(".")[2] in ("pressure", "temperature", "barometer")
+    if of_state and np.any(through_flow != 0) and np.any(through_enthalpy != 0):
         yield row(f"{source.label}, through h", through_enthalpy)
         yield row(f"{source.label}, through the flow", through_flow)
         cross = 2 * through_flow * through_enthalpy * np.square(source.uncertainty)

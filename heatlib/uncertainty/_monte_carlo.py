@@ -3,11 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from heatlib._arrays import CHUNK, Array, Values
+from heatlib import units
+from heatlib._arrays import CHUNK, Array, Values, floats
+from heatlib._display import Pictured
+from heatlib.charts import Chart
 from heatlib.findings import InputError, error
+from heatlib.tables import Table
 from heatlib.uncertainty._budget import Budget, Correlation, Input, correlation_matrix
 
 TRIAL_LIMITS = 1000, 20_000_000
@@ -17,11 +22,15 @@ _TOLERANCE = 0.05
 
 
 @dataclass(frozen=True)
-class Trials:
-    """The result of every draw. `invalid_count` more draws had no result, and are left out."""
+class Trials(Pictured):
+    """The result of every draw, in SI. `invalid_count` more draws had no result, and are left out.
+
+    `unit` is the one in which the result is shown.
+    """
 
     values: Array
     invalid_count: int = 0
+    unit: str = ""
 
     @property
     def mean(self) -> float:
@@ -50,6 +59,40 @@ class Trials:
         if self.invalid_count > 1e-3 * self.values.size or self.gap(budget) > _TOLERANCE + noise:
             return "fails"
         return "holds" if self.gap(budget) <= _TOLERANCE else "undecided"
+
+    def histogram(self, bins: int = 60) -> tuple[Array, Array]:
+        """Return the middles of `bins` bins that hold all but the outermost draws, and the share of draws in each."""
+        low, high = self.interval
+        counts, edges = np.histogram(self.values, bins, (low - (high - low) / 2, high + (high - low) / 2))
+        return (edges[1:] + edges[:-1]) / 2, counts / self.values.size
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame with the result of every draw, in SI."""
+        import pandas
+
+        return pandas.DataFrame({"value": self.values})
+
+    def chart(self) -> Chart:
+        """Return the histogram of the draws, with their 95 % interval."""
+        middles, shares = self.histogram()
+        along = ", ".join(filter(None, ["Result", units.pretty(self.unit)]))
+        chart = Chart("The results of the draws", along, "Share of the draws, %")
+        chart.span(*map(self._shown, self.interval), "95 % of the draws")
+        return chart.bars(self._shown(middles), 100 * shares)
+
+    def _shown(self, value: Values) -> Values:
+        return units.from_si(value, self.unit) if self.unit else value
+
+    def _headline(self) -> str:
+        low, high = (units.significant(self._shown(end), 5) for end in self.interval)
+        return f"95 % of {self.values.size} draws lie from {low} to {high} {units.pretty(self.unit)}".rstrip()
+
+    def _summary(self) -> Table:
+        figures = {"Mean": self.mean, "Standard uncertainty": self.standard}
+        figures |= dict(zip(("95 % interval, from", "95 % interval, to"), self.interval, strict=True))
+        rows = [[label, self._shown(value), units.pretty(self.unit)] for label, value in figures.items()]
+        rows += [["Draws", self.values.size, ""], ["Draws with no result", self.invalid_count, ""]]
+        return Table(["Quantity", "Value", "Unit"], rows, digits=5)
 
 
 def propagate(
@@ -84,7 +127,7 @@ def propagate(
         drawn = {
             source.name: source.value + source.uncertainty * row for source, row in zip(inputs, draws, strict=True)
         }
-        values[start : start + draws.shape[1]] = function(drawn)
+        values[start : start + draws.shape[1]] = floats(function(drawn))
     valid = np.isfinite(values)
     if valid.sum() < 2:
         raise InputError(error("no-result", "The draws give no result", mend="mend the station's errors first"))

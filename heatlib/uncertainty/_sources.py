@@ -1,6 +1,7 @@
 """Every input of a station's budget: its instruments, its devices and the equations themselves."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,9 +10,9 @@ from heatlib import energy, flow, water
 from heatlib._arrays import Values, where
 from heatlib.findings import InputError, error
 from heatlib.rules import Rules
-from heatlib.uncertainty import limits
+from heatlib.uncertainty import _wet_steam, limits
 from heatlib.uncertainty._budget import Correlation, Input, correlation_matrix
-from heatlib.uncertainty._instruments import Equipment, HeatMeter, PipeEquipment
+from heatlib.uncertainty._instruments import USUAL_DRYNESS_LIMIT, Equipment, HeatMeter, Instrument, PipeEquipment
 from heatlib.uncertainty._model import Model
 
 _READINGS = {
@@ -124,7 +125,8 @@ class _Sources:
         # The complex's own figure holds what p and T do to the flow. What they do to h is left.
         pipe, value = self.system.pipes[name], self.system[f"{name}.{variable}"]
         moved = energy.System({name: pipe}, ()).with_values({f"{name}.{variable}": value * (1 + 1e-6)}).pipes[name]
-        slope = (moved.state(metastable=True).enthalpy / self.result.pipes[name].state.enthalpy - 1) / (1e-6 * value)
+        before, after = (each.mixture(each.state(metastable=True))[1] for each in (pipe, moved))
+        slope = (after / before - 1) / (1e-6 * value)
         return {f"{name}.enthalpy_factor": slope}
 
     def _pipe(self, name: str, equipment: PipeEquipment) -> Iterator[Input]:
@@ -136,7 +138,12 @@ class _Sources:
             constant = instrument.constant_within is not None
             spread = self._spread(instrument.limit(value), "rectangular" if constant else None)
             label = f"{name}: {label}{' (a constant)' if constant else ''}"
-            yield Input(f"{name}.{variable}", value, *spread, label, kind, self._effects(name, variable))
+            reading = Input(f"{name}.{variable}", value, *spread, label, kind, self._effects(name, variable))
+            yield reading
+            if instrument.recorder or np.any(instrument.sampling):
+                yield from self._logged(reading, instrument, instrument.recording.limit(value))
+        if pipe.dryness is not None:
+            yield from self._wet_steam(name, equipment)
         density_error, enthalpy_error = _equation_errors(present.state)
         yield self._factor(name, "enthalpy_equation", "enthalpy equation", "enthalpy_factor", enthalpy_error)
         if not pipe.flow_variable:
@@ -144,20 +151,46 @@ class _Sources:
         if pipe.flow_variable != "mass_flow":
             yield self._factor(name, "density_equation", "density equation", "density_factor", density_error)
         if equipment.complex:
-            reading, power = getattr(pipe, pipe.flow_variable), 0.5 if present.flow else 1.0
-            limit = equipment.complex.flow_limit(reading, lambda upper: np.maximum(reading / upper, 1e-12) ** power)
-            yield self._factor(name, "complex", "measuring complex", "flow_factor", limit, None)
+            shown, power = getattr(pipe, pipe.flow_variable), 0.5 if present.flow else 1.0
+
+            def share(upper: Values) -> Values:
+                return np.maximum(shown / upper, 1e-12) ** power
+
+            limit = equipment.complex.flow_limit(shown, share)
+            yield (whole := self._factor(name, "complex", "measuring complex", "flow_factor", limit, None))
+            yield from self._logged(whole, equipment.complex, equipment.complex.recording.flow_limit(shown, share))
         else:
             yield self._factor(name, "computer", "flow computer", "flow_factor", equipment.computer, None)
         if present.flow:
             yield from self._device(name, equipment, present.flow, present.state)
+
+    def _logged(self, reading: Input, instrument: Instrument, of_recorder: Values) -> Iterator[Input]:
+        """Yield what recording a reading and sampling it in time add to its error."""
+        for key, (uncertainty, distribution) in (
+            ("recorder", self._spread(of_recorder)),
+            ("sampling", (instrument.sampling * np.abs(reading.value), "normal")),
+        ):
+            name, label = f"{reading.name}_{key}", f"{reading.label} {key}"
+            yield replace(reading, name=name, label=label, uncertainty=uncertainty, distribution=distribution)
+
+    def _wet_steam(self, name: str, equipment: PipeEquipment) -> Iterator[Input]:
+        pipe, metered = self.system.pipes[name], self.result.pipes[name].flow
+        limit = equipment.dryness_limit
+        limit = where(pipe.dryness < 1, USUAL_DRYNESS_LIMIT, 0.0) if limit is None else limit
+        effects = {f"{name}.dryness": 1.0}
+        yield Input(
+            f"{name}.dryness", pipe.dryness, *self._spread(limit, "rectangular"), f"{name}: dryness", "", effects
+        )
+        if metered:
+            limit = _wet_steam.model_limit(metered, self.rules)
+            yield self._factor(name, "wet_steam_model", "wet-steam model", "flow_factor", limit, "rectangular")
 
     def _device(self, name: str, equipment: PipeEquipment, metered: flow.Flow, state: water.State) -> Iterator[Input]:
         device, fluid, rules = metered.meter.device, metered.fluid, self.rules
         if equipment.discharge_uncertainty is None:
             own = device.discharge_uncertainty(metered.beta, metered.pipe_bore, metered.reynolds)
             self._of_equation[name] = own / (own + equipment.installation)
-            if device.source.startswith("GOST"):
+            if device.source.startswith("GOST") and device.name != "nozzle-long-radius":
                 rules.note("gost-discharge-uncertainty")
         else:
             own = equipment.discharge_uncertainty
@@ -205,10 +238,11 @@ class _Sources:
                 raise InputError(
                     error(
                         "heat-meter-scheme",
-                        "A heat meter's class holds for one closed circuit with one flow sensor",
+                        "A heat meter's class holds for one closed circuit with one flow sensor, or for that "
+                        "part of an open one",
                         "instruments.heat_meter.accuracy_class",
-                        "choose a closed scheme, give the meter's relative error instead, or describe its parts "
-                        "one by one",
+                        "choose a closed or an open scheme, give the meter's relative error instead, or describe "
+                        "its parts one by one",
                         fix={"instruments.heat_meter": None},
                     )
                 )

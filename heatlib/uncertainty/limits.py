@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heatlib import water
+from heatlib import _records, water
 from heatlib._arrays import Values, floats, where
+from heatlib._display import Shown
 from heatlib.findings import InputError, error, quoted, suggestion
 from heatlib.rules import Rules
+from heatlib.tables import Table
 
 __all__ = [
     "CLASSES",
@@ -86,7 +88,7 @@ def permissible_errors(
                 "unknown-choice", f"{quoted(accuracy_class)} is not a class", mend=suggestion(accuracy_class, CLASSES)
             )
         )
-    grade = CLASSES[accuracy_class]
+    grade, least_difference = CLASSES[accuracy_class], float(_records.difference(least_difference))
     if not any(np.isclose(least_difference, rated) for rated in grade.least_differences):
         raise InputError(
             error(
@@ -97,7 +99,7 @@ def permissible_errors(
                 fix={"instruments.heat_meter.least_difference": "3 K"},
             )
         )
-    load, difference = (where(floats(values) > 0, values, np.nan) for values in (load, difference))
+    load, difference = (where(v > 0, v, np.nan) for v in (floats(load, ""), _records.difference(difference)))
     of_flow, ratio = grade.base + grade.by_load / load, least_difference / difference
     if accuracy_class.isdigit():
         rules = rules or Rules()
@@ -121,6 +123,10 @@ class Line:
     flow_error: Values = 0.01
     pressure_error: Values = 0.01
     temperature_error: Values | None = None
+
+    def __post_init__(self) -> None:
+        _records.convert_fields(self, volume_flow="meter ** 3 / second", pressure="pascal", temperature="kelvin")
+        _records.convert_fields(self, flow_error="", pressure_error="", temperature_error=_records.DIFFERENCE)
 
     @property
     def state(self) -> water.State:
@@ -164,7 +170,7 @@ class Part(NamedTuple):
 
 
 @dataclass(frozen=True)
-class OpenSystem:
+class OpenSystem(Shown):
     """An open system as three heat meters: Q = Q1 + (Q3 or Q2) − Qc."""
 
     closed: Part
@@ -180,6 +186,18 @@ class OpenSystem:
         """δQ, by A.7 and A.15."""
         squares = sum(np.square(part.heat_flow * part.error) for part in (self.closed, self.drawn_off, self.cold))
         return _WIDENING * np.sqrt(squares) / np.abs(self.heat_flow)
+
+    def _headline(self) -> str:
+        return _records.points_headline(self.error, "error limit of the heat", "%")
+
+    def _summary(self) -> Table:
+        parts = {"Closed circuit": self.closed, "Drawn-off water": self.drawn_off, "Cold water": self.cold}
+        figures = [
+            _records.Figure(key, f"{title}: {key}", unit, value)
+            for title, part in (parts | {"Whole system": Part(self.heat_flow, self.error)}).items()
+            for key, unit, value in (("heat flow", "kW", part.heat_flow), ("error limit", "%", part.error))
+        ]
+        return _records.figure_table(figures)
 
 
 def three_flowmeters(supply: Line, back: Line, hot_water: Line, cold: Line, meter_error: Values) -> OpenSystem:
@@ -207,7 +225,7 @@ def drawn_off_error(supply: Line, back: Line, by: str = "volume", density_error:
     "mass" widens once, as every other sum of the standard does.
     """
     if by == "volume":
-        return _WIDENING * np.hypot(density_error, _of_volume_difference(supply, back))
+        return _WIDENING * np.hypot(floats(density_error, ""), _of_volume_difference(supply, back))
     if by not in ("mass", "mass-literal"):
         raise ValueError(f"by must be volume, mass or mass-literal, not {quoted(by)}")
     absolute = np.hypot(supply.mass_flow * supply.mass_error, back.mass_flow * back.mass_error)
@@ -215,7 +233,7 @@ def drawn_off_error(supply: Line, back: Line, by: str = "volume", density_error:
 
 
 def _closed(supply: Line, back: Line, meter_error: Values) -> Part:
-    return Part(supply.mass_flow * (supply.state.enthalpy - back.state.enthalpy), meter_error)
+    return Part(supply.mass_flow * (supply.state.enthalpy - back.state.enthalpy), floats(meter_error, ""))
 
 
 def _cold(cold: Line, volume_flow: Values, flow_error: Values) -> Part:

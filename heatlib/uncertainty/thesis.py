@@ -1,13 +1,17 @@
 """The uncertainty method of Byts 2020, which takes every input as independent. All figures are fractions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from heatlib import water
-from heatlib._arrays import Values
+from heatlib._arrays import Values, floats
+from heatlib._display import Shown
+from heatlib._records import Figure, figure_frame, figure_table, points_headline
 from heatlib.schemes import Term
+from heatlib.tables import Table
 from heatlib.uncertainty._budget import COVERAGE_FACTOR
 from heatlib.uncertainty._model import Model
 
@@ -19,13 +23,31 @@ ByPipe = Mapping[str, Values]
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Shown):
     """Relative expanded uncertainties: U′q and U′h of each pipe, and U′W. `components` are U′q's terms in 2.27."""
 
     flow: dict[str, Values]
     enthalpy: dict[str, Values]
     energy: Values
     components: dict[str, dict[str, Values]]
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame of fractions, with a row for each point."""
+        return figure_frame(self._figures())
+
+    def _headline(self) -> str:
+        return points_headline(self.energy, "uncertainty of the energy", "%")
+
+    def _summary(self) -> Table:
+        return replace(figure_table(self._figures()), digits=3)
+
+    def _figures(self) -> list[Figure]:
+        of_pipes = [
+            Figure(f"{name}.{key}", f"{name}: uncertainty of the {key}", "%", value)
+            for key, values in (("flow", self.flow), ("enthalpy", self.enthalpy))
+            for name, value in values.items()
+        ]
+        return [Figure("energy", "Uncertainty of the energy", "%", self.energy), *of_pipes]
 
 
 def enthalpy_uncertainty(state: water.State | Values, of_temperature: Values, of_pressure: Values = 0.0) -> Values:
@@ -37,14 +59,15 @@ def enthalpy_uncertainty(state: water.State | Values, of_temperature: Values, of
     0.716
     """
     by_temperature, by_pressure = state.enthalpy_sensitivities if isinstance(state, water.State) else state
-    return COVERAGE_FACTOR * _in_quadrature(_OF_EQUATION, by_temperature * of_temperature, by_pressure * of_pressure)
+    parts = by_temperature * floats(of_temperature, ""), by_pressure * floats(of_pressure, "")
+    return COVERAGE_FACTOR * _in_quadrature(_OF_EQUATION, *parts)
 
 
 def influences(
     terms: tuple[Term, ...], flows: ByPipe, enthalpies: ByPipe
 ) -> tuple[dict[str, Values], dict[str, Values]]:
     """Return the relative change of W for one of each flow, and of each enthalpy: 2.29, for any scheme."""
-    products = [term.sign * flows[term.flow] * enthalpies[term.enthalpy] for term in terms]
+    products = [term.sign * floats(flows[term.flow]) * floats(enthalpies[term.enthalpy]) for term in terms]
     by_flow: dict[str, Values] = {}
     by_enthalpy: dict[str, Values] = {}
     with np.errstate(divide="ignore", invalid="ignore"):  # no heat flow has no relative error
@@ -64,7 +87,7 @@ def energy_uncertainty(
     of_time: Values = 0.0,
 ) -> Values:
     """Return U′W from the expanded uncertainties of its parts: 2.28 to 2.30."""
-    return _in_quadrature(of_time, *_weighted(terms, flows, enthalpies, of_flows, of_enthalpies))
+    return _in_quadrature(floats(of_time, ""), *_weighted(terms, flows, enthalpies, of_flows, of_enthalpies))
 
 
 def signed_error(
@@ -90,8 +113,8 @@ def estimate(model: Model) -> Estimate:
 
 
 def _flow_components(model: Model, name: str) -> dict[str, Values]:
-    pipe, metered = model.system.pipes[name], model.result.pipes[name].flow
-    variable = f"{name}.flow_factor"
+    pipe, present = model.system.pipes[name], model.result.pipes[name]
+    metered, variable = present.flow, f"{name}.flow_factor"
     parts = {
         source.label.removeprefix(f"{name}: "): COVERAGE_FACTOR * source.uncertainty * source.effects[variable]
         for source in model.inputs
@@ -105,6 +128,8 @@ def _flow_components(model: Model, name: str) -> dict[str, Values]:
             else 0.0
         )
 
+    if (dryness := f"{name}.dryness") in model._slopes:  # the thesis has no wet steam
+        parts["dryness"] = np.abs(model._slopes[dryness].mass_flow) * _expanded(model, dryness) / present.mass_flow
     density = _in_quadrature(relative("density_factor"), *_from_state(model, name, "density"))
     if not metered:
         parts["reading"] = relative(str(pipe.flow_variable))
@@ -132,7 +157,8 @@ def _of_enthalpy(model: Model, name: str) -> Values:
 
 def _from_state(model: Model, name: str, quantity: str) -> list[Values]:
     """Return the relative expanded uncertainties that p and T give a property."""
-    variables = [v for v in (f"{name}.pressure", f"{name}.temperature") if v in model._slopes]
+    causes = ("pressure", "temperature", "dryness") if quantity == "enthalpy" else ("pressure", "temperature")
+    variables = [variable for cause in causes if (variable := f"{name}.{cause}") in model._slopes]
     value = getattr(model.result.pipes[name], quantity)
     return [getattr(model._slopes[v], quantity) * _expanded(model, v) / value for v in variables]
 
@@ -146,7 +172,7 @@ def _weighted(
     terms: tuple[Term, ...], flows: ByPipe, enthalpies: ByPipe, of_flows: ByPipe, of_enthalpies: ByPipe
 ) -> list[Values]:
     pairs = zip(influences(terms, flows, enthalpies), (of_flows, of_enthalpies), strict=True)
-    return [weight * errors[name] for weights, errors in pairs for name, weight in weights.items()]
+    return [weight * floats(errors[name], "") for weights, errors in pairs for name, weight in weights.items()]
 
 
 def _in_quadrature(*parts: Values) -> Values:

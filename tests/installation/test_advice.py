@@ -63,7 +63,7 @@ CASES = [
         "upstream.0.fitting",
         "mild",
     ),
-    ("no-table-row", "remark", after({"fitting": "bends-u"}), "upstream.0.fitting", "column_a"),
+    ("no-table-row", "remark", after({"fitting": "bends-u"}), "upstream.0.fitting", "undefined type"),
     ("impossible-geometry", "error", after({"fitting": "reducer", "bore": "150 mm"}), "upstream.0.fitting", "widens"),
     ("impossible-geometry", "error", after(bend("-5 m")), "upstream.0.distance", "-5 m"),
     (

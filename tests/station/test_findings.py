@@ -11,6 +11,14 @@ from heatlib.findings import InputError, has_error
 from tests.support import findings_of
 
 S, M = "pipes.supply", "pipes.supply.meter"
+WET = {f"{S}.fluid": "saturated-steam", f"{S}.temperature": None, f"{S}.dryness": 0.95}
+BY_REPORT, MEASURED = {f"{M}.wet_steam_model": "iso-11583"}, {f"{M}.discharge_uncertainty": "0.3 %"}
+
+
+def points(*coefficients, step=10):
+    return [{"reynolds": 1e5 * step**n, "discharge_coefficient": C} for n, C in enumerate(coefficients)]
+
+
 # Code, the changes that cause it, the field that it names, and words that its message must hold.
 CASES = [
     ("missing-unit", {f"{S}.temperature": 130}, f"{S}.temperature", "130 °C"),
@@ -70,9 +78,49 @@ CASES = [
     ),
     ("rough-pipe", {"standard": "iso-5167", f"{S}.roughness": "1 mm"}, f"{S}.roughness", "unverified"),
     ("negative-heat-flow", {f"{M}.dp": "0 Pa"}, "", "swapped"),
-    ("default-used", {f"{M}.edge_radius": None}, "", "meter.edge_radius = 0.04 mm (supply)"),
-    ("unverified-rule", {f"{M}.device": "venturi-welded"}, "", "gost-venturi-bands"),
-    ("rule-overridden", {"rules.edge-radius-limit-water": 0.195}, "", "edge-radius-limit-water"),
+    ("default-used", {f"{M}.edge_radius": None}, f"{M}.edge_radius", "0.04 mm when new"),
+    ("unverified-rule", {f"{M}.device": "venturi-machined"}, "rules.gost-venturi-bands", "1.5 % higher"),
+    ("rule-overridden", {"rules.edge-radius-limit-water": 0.195}, "rules.edge-radius-limit-water", "wears"),
+    ("blunt-edge", {"standard": "iso-5167", f"{M}.edge_radius": "1 mm"}, f"{M}.edge_radius", "not sharp"),
+    ("conflicting-keys", {f"{S}.dryness": 0.95}, f"{S}.dryness", "saturated"),
+    ("impossible-value", WET | {f"{S}.dryness": 95}, f"{S}.dryness", "95 %"),
+    ("impossible-value", WET | {f"{S}.dryness": "101 %"}, f"{S}.dryness", "between 0 and 1"),
+    ("impossible-value", WET | {f"{S}.dryness": 0}, f"{S}.dryness", "all water"),
+    ("bad-value", WET | {f"{S}.dryness": "0.95 kg"}, f"{S}.dryness", "not a dryness"),
+    ("bad-value", WET | {f"{S}.dryness": True}, f"{S}.dryness", "not a dryness"),
+    ("very-wet-steam", WET | {f"{S}.dryness": "5 %"}, f"{S}.dryness", "vapour's share"),
+    ("wet-steam-limit", WET | BY_REPORT, f"{M}.wet_steam_model", "pressure is too low"),
+    ("wet-steam-limit", WET | BY_REPORT | {f"{M}.device": "nozzle-isa1932"}, f"{M}.wet_steam_model", "no nozzle"),
+    ("missing-key", {f"{M}.calibration": points(0.61, 0.6)}, f"{M}.discharge_uncertainty", "own"),
+    ("missing-key", {f"{M}.calibrated_reynolds": [1e5, 2e6]}, f"{M}.discharge_coefficient", "range"),
+    ("bad-calibration", MEASURED | {f"{M}.calibration": points(0.61)}, f"{M}.calibration", "two points"),
+    ("bad-calibration", MEASURED | {f"{M}.calibration": points(0.6) * 2}, f"{M}.calibration", "twice"),
+    ("bad-calibration", MEASURED | {f"{M}.calibration": points(0.6, 0.9, step=1.2)}, f"{M}.calibration", "jumps"),
+    ("reynolds-limit", MEASURED | {f"{M}.calibration": points(0.61, 0.6)}, f"{M}.dp", "its calibration"),
+    (
+        "conflicting-keys",
+        MEASURED | {f"{M}.calibration": points(0.61, 0.6), f"{M}.discharge_coefficient": 0.6},
+        f"{M}.discharge_coefficient",
+        "table",
+    ),
+    (
+        "range-reaches-boiling",
+        {f"{S}.instruments.temperature": {"upper": "200 °C", "absolute": "1 K"}},
+        f"{S}.instruments.temperature.upper",
+        "boils at 172 °C",
+    ),
+    (
+        "range-reaches-boiling",
+        {f"{S}.instruments.pressure": {"lower": "1 bar", "upper": "10 barg", "reduced": "1 %"}},
+        f"{S}.instruments.pressure.lower",
+        "boils below 1.69",
+    ),
+    (
+        "close-bends",
+        {f"{M}.bore": "124 mm", f"{S}.run.upstream": [{"fitting": "bends-perpendicular", "spacer": "0.2 m"}]},
+        f"{S}.run.upstream.0.distance",
+        "(95 D)",
+    ),
 ]
 
 

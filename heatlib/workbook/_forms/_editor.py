@@ -20,7 +20,14 @@ from heatlib.workbook._kit._page import Page, Spec
 _EXAMPLE_TITLES = dict(
     zip(
         station.EXAMPLES,
-        ("Thesis station", "Steam line", "Heat source", "Small closed system", "Fully specified station"),
+        (
+            "Thesis station",
+            "Steam line",
+            "Heat source",
+            "Small closed system",
+            "Fully specified station",
+            "Thesis station with its instruments",
+        ),
         strict=True,
     )
 )
