@@ -28,7 +28,7 @@ KAPPA_RANGES = tuple(
 
 def kappa_coefficients(part: int, T: Values) -> tuple[Values, ...]:
     """Return a0, a1 and a2 of 3.63 for range `part` (0, 1 or 2)."""
-    return tuple(np.polyval(_PRINTED["kappa"][part][name], floats(T) / 100) for name in ("a0", "a1", "a2"))
+    return tuple(np.polyval(_PRINTED["kappa"][part][name], floats(T, "K") / 100) for name in ("a0", "a1", "a2"))
 
 
 def kappa(part: int, p: Values, T: Values) -> Values:
@@ -37,13 +37,18 @@ def kappa(part: int, p: Values, T: Values) -> Values:
     >>> round(float(kappa(0, 1e6, 523.15)), 4)
     1.3004
     """
-    (a0, a1, a2), mpa = kappa_coefficients(part, T), floats(p) / 1e6
-    return where(KAPPA_RANGES[part].contains(floats(p), floats(T)), (a0 * mpa + a1) * mpa + a2, np.nan)
+    p, T = floats(p, "Pa"), floats(T, "K")
+    (a0, a1, a2), mpa = kappa_coefficients(part, T), p / 1e6
+    return where(KAPPA_RANGES[part].contains(p, T), (a0 * mpa + a1) * mpa + a2, np.nan)
 
 
-def kappa_errors(part: int, grid: tuple[int, int] = (11, 21)) -> Errors:
-    """Return the deviations of range `part` from IF97, by default on the thesis's eleven isotherms."""
-    points = KAPPA_RANGES[part].grid(np.linspace(0, 1, grid[0]), np.linspace(0, 1, grid[1]))
+def kappa_errors(part: int, grid: tuple[int, int] = (11, 21), *, with_edge: bool = True) -> Errors:
+    """Return the deviations of range `part` from IF97, by default on the thesis's eleven isotherms.
+
+    Its printed δM come from a `grid` of 11 × 11, and for the first range without the points on its edge, saturation.
+    """
+    across = np.linspace(0, 1, grid[1])
+    points = KAPPA_RANGES[part].grid(np.linspace(0, 1, grid[0]), across if with_edge else across[:-1])
     return Errors(points, kappa(part, *points) / steam(*points).isentropic_exponent - 1, 0.005)
 
 
@@ -70,7 +75,7 @@ def loss_coefficients(device: str) -> tuple[float, ...] | None:
 
 def loss_ratio(device: str, beta: Values) -> Values:
     """Return Δω/Δp by the printed quadratic."""
-    return np.polyval(_quadratic(device), floats(beta))
+    return np.polyval(_quadratic(device), floats(beta, ""))
 
 
 def allowed_beta(device: str, ratio: Values) -> Values:
@@ -80,7 +85,7 @@ def allowed_beta(device: str, ratio: Values) -> Values:
     0.5113
     """
     a2, a1, a0 = _quadratic(device)
-    return (-a1 - np.sqrt(a1**2 - 4 * a2 * np.maximum(a0 - floats(ratio), 0))) / (2 * a2)
+    return (-a1 - np.sqrt(a1**2 - 4 * a2 * np.maximum(a0 - floats(ratio, ""), 0))) / (2 * a2)
 
 
 def _quadratic(device: str) -> tuple[float, ...]:

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from heatlib import fits, installation, schemes, station, units, water
+from heatlib import fits, flow, installation, schemes, station, units, water
 from heatlib.fits import published
 from heatlib.installation import _details
 from heatlib.installation._site import Site
+from heatlib.ledger import _refits
 from heatlib.rules import Rules
 from heatlib.uncertainty import limits, thesis
 from heatlib.water._gibbs import GAS_CONSTANT, scaled_derivatives
@@ -25,12 +26,16 @@ def computed_values() -> dict[str, float]:
 
 
 def _station() -> Found:
-    for name, pipe in station.calculate("thesis").to_json()["pipes"].items():
+    calculation = station.calculate("thesis")
+    for name, pipe in calculation.to_json()["pipes"].items():
         scales = {"enthalpy": 1e-3, "bore": 1e3, "pipe_bore": 1e3, "mass_flow": 3.6, "pressure_loss": 1 / 9.80665}
         yield from (
             (f"{name}.{key}", value * scales.get(key, 1)) for key, value in pipe.items() if isinstance(value, float)
         )
         yield f"{name}.heat", 3.6 * pipe["mass_flow"] * 3600 * pipe["enthalpy"] / 1e3
+        metered = calculation.result.pipes[name].flow
+        assert metered
+        yield f"{name}.least_flow", 3.6 * flow.through(metered.meter, metered.fluid, 63 * 9.80665).mass_flow
 
 
 def _equations() -> Found:
@@ -83,42 +88,58 @@ def _enthalpy() -> Found:
         strict=True,
     ):
         yield f"{name}.typical", 100 * np.median(np.abs(fitted / true - 1))
+    for which, (name, means) in enumerate(zip(("ChT", "Chp"), _refits.averaged_sensitivities(), strict=True)):
+        residuals = np.polyval(_refits.enthalpy_cubic(which), _refits.ENTHALPY_TEMPERATURES / 100) - means
+        yield f"{name}_rms", np.sqrt(np.mean(residuals**2))
 
 
 def _energy_errors() -> Found:
     states = {"supply": water.properties(0.8306e6, 365.85), "return": water.properties(0.5374e6, 327.95)}
     flows, enthalpies = {"supply": 204.813, "return": 200.0}, {name: state.enthalpy for name, state in states.items()}
-    yield from ((f"U′h.{name}", 100 * thesis.enthalpy_uncertainty(state, 0.001)) for name, state in states.items())
+    of_enthalpies = {name: 100 * thesis.enthalpy_uncertainty(state, 0.001) for name, state in states.items()}
+    yield from ((f"U′h.{name}", value) for name, value in of_enthalpies.items())
+    sizes = 1, of_enthalpies["supply"], 1, of_enthalpies["return"]
     terms = schemes.catalogue()["supply-return"].terms({name: name for name in states})
     for signs in ("++++", "++--", "--++", "++-+", "-+++"):
-        m1, h1, m2, h2 = (size if sign == "+" else -size for sign, size in zip(signs, (1, 0.85, 1, 1.23), strict=True))
+        m1, h1, m2, h2 = (size if sign == "+" else -size for sign, size in zip(signs, sizes, strict=True))
         yield (
             f"δW.{signs}",
             thesis.signed_error(terms, flows, enthalpies, {"supply": m1, "return": m2}, {"supply": h1, "return": h2}),
         )
-    yield (
-        "U′W",
-        thesis.energy_uncertainty(
-            terms, flows, enthalpies, dict.fromkeys(flows, 1.0), {"supply": 0.85, "return": 1.23}
-        ),
-    )
+    of_flows = dict.fromkeys(flows, 1.0)
+    whole = thesis.energy_uncertainty(terms, flows, enthalpies, of_flows, of_enthalpies)
+    of_flows_alone = thesis.energy_uncertainty(terms, flows, enthalpies, of_flows, dict.fromkeys(flows, 0.0))
+    yield from {
+        "U′W": whole,
+        "UW_at_90": whole * 1.645 / 2,
+        "UW_unweighted": np.linalg.norm([of_flows_alone, *of_enthalpies.values()]),
+    }.items()
 
 
 def _kappa() -> Found:
     for part in range(3):
-        errors = published.kappa_errors(part)
+        errors = published.kappa_errors(part, (11, 11), with_edge=part > 0)
         yield from zip(
             (f"κ.{part}.low", f"κ.{part}.high", f"κ.{part}.δM"),
             100 * np.array([*errors.band, errors.method_error]),
             strict=True,
         )
     p, T, printed = fits.kappa.table()
-    yield "κ.table-fit", 100 * np.abs(fits.kappa.METHODS["paper-fit"](p, T) / printed - 1).max()
+    for key, method in (("κ.paper", "paper"), ("κ.table-fit", "paper-fit")):
+        yield key, 100 * np.abs(fits.kappa.METHODS[method](p, T) / printed - 1).max()
+    yield "κ.2.tenth", _refits.isotherms(2)[0][9]
 
 
 def _loss() -> Found:
-    for name in ("orifice-corner", "nozzle-isa1932", "nozzle-long-radius"):
-        yield from ((f"{name}.{n / 1000:g}", published.allowed_beta(name, n / 1000)) for n in range(280, 985, 5))
+    for name, (_, ratios) in _refits.LOSS_POINTS.items():
+        a2, a1, a0 = _refits.loss_quadratic(name)
+        for ratio in ratios:
+            yield from zip(
+                (f"{name}.{ratio}.negative", f"{name}.{ratio}"), sorted(np.roots([a2, a1, a0 - ratio])), strict=True
+            )
+        # The discriminant and the denominator are printed as they follow from the rounded coefficients.
+        a2, a1, a0 = published.loss_coefficients(name) or ()
+        yield from {f"{name}.D0": a1**2 - 4 * a2 * a0, f"{name}.D1": -4 * a2, f"{name}.2a": 2 * a2}.items()
     # The middle coefficient that the row Δω/Δp = 0.45, β = 0.7490 of table 4.14 calls for.
     a2, _, a0 = published.loss_coefficients("orifice") or ()
     yield "4.8", (a2 * 0.749**2 + a0 - 0.45) / 0.749
@@ -177,11 +198,25 @@ def _annex() -> Found:
         "Qc.two": two.cold,
     }.items():
         yield from {key: part.heat_flow / _KCAL_PER_HOUR / 1e5, f"δ{key}": 100 * part.error}.items()
-    for key, line in {"1": supply, "2": back, "3": hot, "c": cold}.items():
+    lines = {"1": supply, "2": back, "3": hot, "c": cold}
+    # The annex takes its slopes from the neighbouring entries of its tables.
+    lines |= {f"{key}.colder": replace(line, temperature=line.temperature - 1) for key, line in lines.items()} | {
+        f"{key}.lower": replace(line, pressure=line.pressure - _KGF) for key, line in lines.items()
+    }
+    lines["2.at-8"] = replace(back, pressure=supply.pressure)
+    yield (
+        "Q2.at-8",
+        limits.two_flowmeters(supply, lines["2.at-8"], cold, of_meter).drawn_off.heat_flow / _KCAL_PER_HOUR / 1e5,
+    )
+    yield "dρ3/dt", hot.state.density - lines["3.colder"].state.density
+    yield "δGc", 100 * limits.drawn_off_error(supply, back) / 1.1
+    yield "δm3.three", 100 * hot.mass_error
+    for key, line in lines.items():
         yield from {
             f"ρ{key}": line.state.density,
             f"h{key}": line.state.enthalpy / 4186.8,
             f"δh{key}": 100 * line.enthalpy_error,
+            f"δρ{key}": 100 * line.density_error,
         }.items()
     yield from {
         "δQ.three": 100 * three.error,
