@@ -5,13 +5,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heatlib import units
+from heatlib import measures, units
 from heatlib._arrays import Values, floats, index_of
 from heatlib._display import MOST_ROWS
 from heatlib.tables import Table
 
 # In place of a unit: a difference of any quantity, so that 0.1 °C is 0.1 K.
 DIFFERENCE = "difference"
+_KINDS = {own[0]: kind for kind, own in measures.KINDS.items()}
+
+
+def in_force(unit: str) -> str:
+    """Return the unit that the user's choice of system puts in place of a metric one."""
+    return measures.spelling(_KINDS[unit]) if unit in _KINDS else unit
 
 
 def difference(values: Values) -> Values:
@@ -44,12 +50,12 @@ class Figure(NamedTuple):
 
 def figure_table(figures: Sequence[Figure], index: Any = None) -> Table:
     """Return one point's figures a row each, or the first points of an array a row each."""
-    shape = _shape(figures)
+    shape, figures = _shape(figures), [figure._replace(unit=in_force(figure.unit)) for figure in figures]
     columns = [_in_unit(np.broadcast_to(figure.values, shape).flat[:MOST_ROWS], figure.unit) for figure in figures]
     if not shape:
-        rows = [[f.label, values[0], units.pretty(f.unit)] for f, values in zip(figures, columns, strict=True)]
+        rows = [[f.label, values[0], measures.printed(f.unit)] for f, values in zip(figures, columns, strict=True)]
         return Table(["Quantity", "Value", "Unit"], rows)
-    headings = [", ".join(filter(None, [figure.label, units.pretty(figure.unit)])) for figure in figures]
+    headings = [", ".join(filter(None, [figure.label, measures.printed(figure.unit)])) for figure in figures]
     if index is not None and index.shape == shape:
         headings, columns = [str(index.name or ""), *headings], [list(map(str, index[:MOST_ROWS])), *columns]
     count = int(np.prod(shape))
@@ -68,10 +74,10 @@ def figure_frame(figures: Sequence[Figure], index: Any = None) -> Any:
 
 def points_headline(values: Values, name: str, unit: str) -> str:
     """Say in one line what a result is, or how many points it has and what they span."""
-    shown = np.ravel(units.from_si(values, unit))
+    shown = np.ravel(units.from_si(values, unit := in_force(unit)))
     valid = shown[np.isfinite(shown)]
     ends = dict.fromkeys(units.significant(end) for end in ((valid.min(), valid.max()) if valid.size else ()))
-    span = f"{name} {' to '.join(ends)} {units.pretty(unit)}" if ends else f"no {name}"
+    span = f"{name} {' to '.join(ends)} {measures.printed(unit)}" if ends else f"no {name}"
     if not np.ndim(values):
         return span
     return f"{shown.size} points, {span}" + (f", {shown.size - valid.size} invalid" if valid.size < shown.size else "")

@@ -78,7 +78,9 @@ class System:
     def at_load(self, share: Values) -> "System":
         """Return a copy in which every mass flow is `share` times the present one."""
         flows = {name: pipe.mass_flow for name, pipe in evaluate(self, extrapolate=True).pipes.items()}
-        return self.with_flows({name: now * floats(share, "") for name, now in flows.items() if now is not None})
+        loaded = self.with_flows({name: now * floats(share, "") for name, now in flows.items() if now is not None})
+        index = index_of(share)
+        return loaded if index is None else loaded.with_values({f"{name}._index": index for name in self.pipes})
 
 
 def evaluate(system: System, *, extrapolate: bool = False, past_limits: bool = False) -> Result:

@@ -84,15 +84,20 @@ class Flow(Pictured):
         """Return the flow against Δp: these points, and the meter's curve if they share one meter and one state."""
         from heatlib.flow import through  # which returns this class
 
-        chart = Chart("The flow against the differential pressure", "Δp, kPa", "Mass flow, t/h")
+        chart = Chart(
+            "The flow against the differential pressure",
+            ("Δp", "pressure difference"),
+            ("Mass flow", "mass flow"),
+            caption="The flow goes as the root of Δp.",
+        )
         dp, mass_flow = (values.ravel() for values in np.broadcast_arrays(self.dp, self.mass_flow))
         span = np.linspace(0, 1.1, 200) ** 2 * np.max(np.nan_to_num(dp), initial=1.0)
         if not np.ndim(through(self.meter, self.fluid, 1.0).mass_flow):
             curve = through(self.meter, self.fluid, span, extrapolate=True)
-            chart.line(span / 1e3, curve.mass_flow * 3.6, self.meter.device.title)
-            chart.shade(span / 1e3, curve.outside_limits, "outside the limits of use")
+            chart.line(span, curve.mass_flow, self.meter.device.title)
+            chart.shade(span, curve.outside_limits, "outside the limits of use")
         every = slice(None, None, 1 + dp.size // 5000)
-        return chart.points(dp[every] / 1e3, mass_flow[every] * 3.6, "computed", colour="ink")
+        return chart.points(dp[every], mass_flow[every], "computed", colour="ink")
 
     def _headline(self) -> str:
         broken = [limit.title for limit in self.limits if np.any(limit.broken)] if np.any(self.outside_limits) else []

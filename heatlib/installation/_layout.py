@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from heatlib import measures
 from heatlib._arrays import floats
 from heatlib._display import Pictured
 from heatlib.charts import Chart
@@ -60,7 +61,13 @@ class Layout(Pictured):
     def chart(self) -> Chart:
         """Return each straight length beside the length that it needs."""
         titles = [length.title for length in self.lengths]
-        chart = Chart("The straight lengths of the meter run", "Length, m", "", height=130 + 45 * len(titles))
+        chart = Chart(
+            "The straight lengths of the meter run",
+            ("Length", "distance"),
+            "",
+            height=130 + 45 * len(titles),
+            caption="A bar that stops short of its diamond is a shortened length.",
+        )
         chart.bars([length.actual for length in self.lengths], titles, "actual")
         return chart.points([length.a for length in self.lengths], titles, "required", colour="ink", symbol="diamond")
 
@@ -69,19 +76,20 @@ class Layout(Pictured):
         return f"{metres(self.straight_length)} of straight pipe{added}{', with errors' * has_error(self.findings)}"
 
     def _summary(self) -> Table:
+        shown = measures.converter("distance")
         rows = [
             [
                 length.title,
-                f"{length.actual:.3f}{'*' * length.computed}",
-                f"{length.a:.3f}",
-                f"{length.b:.3f}",
+                f"{shown.from_si(length.actual):.3f}{'*' * length.computed}",
+                f"{shown.from_si(length.a):.3f}",
+                f"{shown.from_si(length.b):.3f}",
                 VERDICTS[length.status],
                 length.reason,
             ]
             for length in self.lengths
         ]
-        headings = ["Straight length", "Actual, m", "Required (A), m", "Least allowed (B), m", "Verdict", "Set by"]
-        return Table(headings, rows, "The meter run (* computed)")
+        headings = [f"{title}, {shown.text}" for title in ("Actual", "Required (A)", "Least allowed (B)")]
+        return Table(["Straight length", *headings, "Verdict", "Set by"], rows, "The meter run (* computed)")
 
 
 def lay_out(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from heatlib import energy, units
+from heatlib import energy, measures, units
 from heatlib.station import Calculation
 from heatlib.station._equipment import DEFAULTS, channel_of, default_for, readings_of
 from heatlib.tables import Table
@@ -37,12 +37,12 @@ def range_table(calculation: Calculation) -> Table:
         if pipe.mass_flow is not None:
             relative = model.budget(f"{name}.mass_flow").relative
             columns |= {
-                f"Flow in {name}, t/h": (pipe.mass_flow * 3.6).tolist(),
+                f"Flow in {name}, {measures.unit('mass flow')}": measures.value(pipe.mass_flow, "mass flow").tolist(),
                 f"Uncertainty of the flow in {name}, %": percents(relative, pipe.mass_flow),
             }
             columns[f"Uncertainty of the mass in {name}, %"] = percents(np.hypot(relative, clock), pipe.mass_flow)
     columns |= {
-        "Heat flow, MW": (result.heat_flow / 1e6).tolist(),
+        f"Heat flow, {measures.unit('power')}": measures.value(result.heat_flow, "power").tolist(),
         "Uncertainty of the heat, %": percents(model.budget().relative, result.heat_flow),
     }
     columns["The same by the method of Byts 2020, %"] = percents(thesis.estimate(model).energy, result.heat_flow)

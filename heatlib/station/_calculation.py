@@ -9,6 +9,7 @@ from typing import Any
 
 from heatlib import energy, installation, units
 from heatlib._display import Findings, Pictured
+from heatlib._records import in_force
 from heatlib.charts import Chart
 from heatlib.findings import Finding, InputError, error, finite_or_none, has_error, remark
 from heatlib.rules import Rules
@@ -155,7 +156,7 @@ class Calculation(Pictured):
 
     def _headline(self) -> str:
         if self.budget:
-            unit = "MW" if abs(self.heat_flow) >= 1e6 else "kW"
+            unit = in_force("MW" if abs(self.heat_flow) >= 1e6 else "kW")
             return f"heat flow {units.with_uncertainty(self.heat_flow, self.budget.expanded, unit)} (k = 2)"
         beyond = self.extrapolated_heat_flow
         return "no heat flow" + (f" ({units.unit('kW').spell(beyond, 3)} extrapolated)" if beyond is not None else "")

@@ -49,11 +49,12 @@ class HeatErrorLimit(Shown):
 
     def _summary(self) -> Table:
         rows = [
-            [title, float(part.heat_flow) / 1e3, units.percent(part.error, 3), basis]
-            for title, part, basis in self.parts
+            [title, float(part.heat_flow), units.percent(part.error, 3), basis] for title, part, basis in self.parts
         ]
         rows.append(["Whole system, δQ", "", units.percent(self.relative, 3), f"GOST R 8.728, {self.equation}"])
-        return Table(["Part of the heat", "Heat flow, kW", "Error limit (P = 0.95)", "From"], rows, digits=5)
+        return Table(
+            ["Part of the heat", ("Heat flow", "small power"), "Error limit (P = 0.95)", "From"], rows, digits=5
+        )
 
 
 def error_limit(station: Station, model: Model, equipment: Equipment, rules: Rules) -> HeatErrorLimit | None:

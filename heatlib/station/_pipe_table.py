@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from heatlib import units
+from heatlib import measures, units
+from heatlib._records import in_force
 from heatlib.station._schema import Station
 from heatlib.tables import Table
 
@@ -51,10 +52,11 @@ def pipe_table(
 ) -> Table:
     """Lay out the `pipes` of a JSON result, a column each."""
     meters = [pipe.meter for pipe in station.pipes.values() if pipe.meter]
-    chosen = {"flow": flow_unit, "dp": meters[0].dp.unit.text if meters else "kPa"}
+    as_typed = meters and measures._chosen.get() is None  # unless a system of units is chosen
+    chosen = {"flow": flow_unit, "dp": meters[0].dp.unit.text if as_typed else "kPa"}
     rows = []
     for key, label, unit in _PIPE_ROWS:
-        unit = chosen.get(unit, unit)
+        unit = in_force(chosen.get(unit, unit))
         values = [
             pipe[key] if pipe[key] is None or not unit else units.from_si(pipe[key], unit) for pipe in pipes.values()
         ]
@@ -63,5 +65,5 @@ def pipe_table(
         if key == "flow_uncertainty":
             values = [value and units.percent(value / 100).removesuffix(" %") for value in values]
         if any(value is not None for value in values) and (key in _BRIEF or not brief):
-            rows.append([label, units.pretty(unit), *values])
+            rows.append([label, measures.printed(unit), *values])
     return Table(["Quantity", "Unit", *pipes], rows)

@@ -10,7 +10,7 @@ import numpy as np
 from heatlib import units
 from heatlib._arrays import Array, Values, where
 from heatlib._display import Pictured
-from heatlib._records import DIFFERENCE, Figure, convert_fields, figure_frame, figure_table, points_headline
+from heatlib._records import DIFFERENCE, Figure, convert_fields, figure_frame, figure_table, in_force, points_headline
 from heatlib.charts import Chart
 from heatlib.findings import InputError, error, finite_or_none, quoted, suggestion
 from heatlib.tables import Table
@@ -53,14 +53,14 @@ class Input:
             return units.significant(value, 5), units.percent(uncertainty)
         size, name = self._step
         return units.pretty(
-            units.unit(_UNITS[self.kind]).spell(value, 5)
+            units.unit(in_force(_UNITS[self.kind])).spell(value, 5)
         ), f"{units.significant(uncertainty / size, 2)} {name}"
 
     @property
     def _step(self) -> tuple[float, str]:
         """The size in SI and the name of the unit in which changes of this input are shown."""
-        own = units.unit(_UNITS.get(self.kind, "%"))
-        return own.factor, "K" if own.offset else units.pretty(own.text)
+        own = units.unit(in_force("K" if self.kind == "temperature" else _UNITS.get(self.kind, "%")))
+        return own.factor, units.pretty(own.text)
 
 
 @dataclass(frozen=True)
@@ -125,18 +125,18 @@ class Budget(Pictured):
 
     def table(self, unit: str | None = None, most: int | None = None) -> Table:
         """Return one point's `most` largest rows, and the rest as one. `unit` is that of its result."""
-        unit = self.unit if unit is None else unit
+        unit = in_force(self.unit if unit is None else unit)
         ranked, size = self.ranked(), units.unit(unit).factor if unit else 1.0
         shown, rest = ranked[:most], ranked[most:] if most else []
 
         def cells(row: Row) -> list[Any]:
             if row.input is None:
                 return [f"r = {row.coefficient:.2f}", "", "", ""]
+            if np.isnan(row.sensitivity):  # a sum over many points has no one sensitivity
+                return ["", "", "", float(np.sqrt(row.variance) / size)]
             step, per = row.input._step
             contribution = float(row.sensitivity * row.input.uncertainty / size)
             sensitivity = f"{units.significant(row.sensitivity * step / size, 3)} per {per}"
-            if np.isnan(contribution):  # a sum over many points has no one sensitivity
-                return ["", "", "", float(np.sqrt(row.variance) / size)]
             return [*row.input.spelled(), sensitivity, contribution]
 
         def share(*rows: Row) -> str:
@@ -178,17 +178,30 @@ class Budget(Pictured):
         if np.ndim(self.standard):
             relative = 100 * np.ravel(self.relative)
             every = np.arange(relative.size)[:: 1 + relative.size // 5000]
-            chart = Chart("The uncertainty of each point", "Point", "Expanded uncertainty, %")
+            chart = Chart(
+                "The uncertainty of each point",
+                "Point",
+                "Expanded uncertainty, %",
+                caption="The relative uncertainty of each point, in their order.",
+            )
             return chart.points(every, relative[every], size=6)
         rows = self.ranked()[:_SHOWN_ROWS]
-        chart = Chart("Where the uncertainty comes from", "Share of the variance, %", "", height=90 + 26 * len(rows))
-        return chart.bars([100 * self.share(row) for row in rows], [row.label for row in rows])
+        caption = "Each bar is one row's share of the variance. A bar to the left is a correlation that cancels error."
+        height, labels = 90 + 26 * len(rows), [row.label for row in rows]
+        chart = Chart(
+            "Where the uncertainty comes from", "Share of the variance, %", "", height=height, caption=caption
+        )
+        for name, wanted in (("input", True), ("correlation", False)):
+            shares = [100 * self.share(row) if bool(row.input) == wanted else np.nan for row in rows]
+            if not np.all(np.isnan(shares)):
+                chart.bars(shares, labels, name)
+        return chart
 
     def _headline(self) -> str:
         if np.ndim(self.standard):
             return points_headline(self.relative, "expanded uncertainty", "%")
         plain = f"{self.value:.6g} ± {self.expanded:.2g}"
-        answer = units.with_uncertainty(self.value, self.expanded, self.unit) if self.unit else plain
+        answer = units.with_uncertainty(self.value, self.expanded, in_force(self.unit)) if self.unit else plain
         return f"{answer} ({units.percent(self.relative)}, k = 2)"
 
     def _summary(self) -> Table:

@@ -32,15 +32,17 @@ class Model(Shown):
     def budget(self, of: str = "heat_flow") -> Budget:
         """Return the GUM budget of a result."""
         value, paths = self._value(self.result, of), self._paths(of)
-        rows = [row for source in self.inputs for row in _rows(source, *paths[source.name])]
-        contributions = {source.name: sum(paths[source.name]) * source.uncertainty for source in self.inputs}
-        rows += _correlation_rows(self.correlations, contributions)
+        reaching = [source for source in self.inputs if source.name in paths]
+        rows = [row for source in reaching for row in _rows(source, *paths[source.name])]
+        contributions = {source.name: sum(paths[source.name]) * source.uncertainty for source in reaching}
+        links = tuple(link for link in self.correlations if {link.first, link.second} <= paths.keys())
+        rows += _correlation_rows(links, contributions)
         return Budget(value, tuple(row for row in rows if np.any(row.variance != 0)), _unit(of), self.result._index)
 
     def contributions(self, of: str = "heat_flow") -> dict[str, Values]:
         """Return each input's signed sensitivity × standard uncertainty."""
         paths = self._paths(of)
-        return {source.name: sum(paths[source.name]) * source.uncertainty for source in self.inputs}
+        return {s.name: sum(paths[s.name]) * s.uncertainty if s.name in paths else 0.0 for s in self.inputs}
 
     def total(self, weights: Values, of: str = "heat_flow", axis: int = -1) -> Budget:
         """Return the budget of Σ weights × result along `axis`, such as energy from hours at each load.
@@ -121,7 +123,10 @@ class Model(Shown):
         return by_flow, by_enthalpy
 
     def _paths(self, of: str) -> dict[str, tuple[Values, Values]]:
-        """Return each input's sensitivity through the flows, and through the enthalpies."""
+        """Return each input's sensitivity through the flows, and through the enthalpies.
+
+        An input of another pipe is left out: where that pipe has no result, it would spoil this one with NaN.
+        """
         self._value(self.result, of)
         by_flow, by_enthalpy = self._weights(of)
         paths = {}
@@ -135,7 +140,9 @@ class Model(Shown):
                     through_flow = through_flow + effect * by_flow[name] * self._slopes[variable].mass_flow
                 if name in by_enthalpy:
                     through_enthalpy = through_enthalpy + effect * by_enthalpy[name] * self._slopes[variable].enthalpy
-            paths[source.name] = through_flow, through_enthalpy
+            owners = {variable.rpartition(".")[0] for variable in source.effects}
+            if owners & {*by_flow, *by_enthalpy} or ("" in owners and of == "heat_flow"):
+                paths[source.name] = through_flow, through_enthalpy
         return paths
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from heatlib import units
 from heatlib._arrays import CHUNK, Array, Values, floats
 from heatlib._display import Pictured
+from heatlib._records import in_force
 from heatlib.charts import Chart
 from heatlib.findings import InputError, error
 from heatlib.tables import Table
@@ -75,22 +76,27 @@ class Trials(Pictured):
     def chart(self) -> Chart:
         """Return the histogram of the draws, with their 95 % interval."""
         middles, shares = self.histogram()
-        along = ", ".join(filter(None, ["Result", units.pretty(self.unit)]))
-        chart = Chart("The results of the draws", along, "Share of the draws, %")
+        along = ", ".join(filter(None, ["Result", units.pretty(in_force(self.unit))]))
+        chart = Chart(
+            "The results of the draws",
+            along,
+            "Share of the draws, %",
+            caption="Each bar counts the draws whose result fell in it.",
+        )
         chart.span(*map(self._shown, self.interval), "95 % of the draws")
         return chart.bars(self._shown(middles), 100 * shares)
 
     def _shown(self, value: Values) -> Values:
-        return units.from_si(value, self.unit) if self.unit else value
+        return units.from_si(value, in_force(self.unit)) if self.unit else value
 
     def _headline(self) -> str:
         low, high = (units.significant(self._shown(end), 5) for end in self.interval)
-        return f"95 % of {self.values.size} draws lie from {low} to {high} {units.pretty(self.unit)}".rstrip()
+        return f"95 % of {self.values.size} draws lie from {low} to {high} {units.pretty(in_force(self.unit))}".rstrip()
 
     def _summary(self) -> Table:
         figures = {"Mean": self.mean, "Standard uncertainty": self.standard}
         figures |= dict(zip(("95 % interval, from", "95 % interval, to"), self.interval, strict=True))
-        rows = [[label, self._shown(value), units.pretty(self.unit)] for label, value in figures.items()]
+        rows = [[label, self._shown(value), units.pretty(in_force(self.unit))] for label, value in figures.items()]
         rows += [["Draws", self.values.size, ""], ["Draws with no result", self.invalid_count, ""]]
         return Table(["Quantity", "Value", "Unit"], rows, digits=5)
 

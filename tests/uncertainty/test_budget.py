@@ -145,3 +145,10 @@ def test_every_scheme_s_budget_matches_differences_of_the_model(scheme):
         moved = {v: system[v] + effect * source.uncertainty * np.array([-1, 1]) for v, effect in source.effects.items()}
         change = np.diff(energy.evaluate(system.with_values(moved)).heat_flow + np.zeros(2))[0] / 2
         assert model.contributions()[source.name] == pytest.approx(change, abs=1e-5 * calculation.budget.standard)
+
+
+def test_a_pipe_with_no_result_does_not_spoil_the_budget_of_another():
+    calculation = station.calculate("steam-line")
+    swept = calculation.system.with_values({"steam.temperature": [523.15, float("nan")]})
+    alone = calculation.flow_budget("condensate").relative
+    assert calculation.uncertainty(swept).budget("condensate.mass_flow").relative == pytest.approx(alone)
