@@ -10,6 +10,7 @@ from heatlib.workbook._forms._design import duty_form, run_form
 from heatlib.workbook._forms._editor import StationEditor
 from heatlib.workbook._forms._instruments import pipe_instruments_form, shared_instruments_form
 from heatlib.workbook._forms._station import station_form
+from heatlib.workbook._forms._study import StudyForm
 from heatlib.workbook._kit._dashboard import Dashboard
 from heatlib.workbook._kit._html import link
 from heatlib.workbook._kit._page import Page
@@ -19,6 +20,7 @@ __all__ = [
     "Dashboard",
     "Page",
     "StationEditor",
+    "StudyForm",
     "Table",
     "archive_form",
     "duty_form",
