@@ -79,8 +79,11 @@ class Exercises(list[Exercise]):
     variants = 12
 
     def _repr_html_(self) -> str:
-        seeds = [f"lesson {self.seed} {n}" for n in range(self.variants)]
-        return quiz([(f"{each.number} {each.title}".strip(), each.level, [*map(each.variant, seeds)]) for each in self])
+        def unlike(each: Exercise) -> list[Problem | Choice]:
+            drawn = (each.variant(f"lesson {self.seed} {n}") for n in range(self.variants))
+            return list({problem.text: problem for problem in drawn}.values())
+
+        return quiz([(f"{each.number} {each.title}".strip(), each.level, unlike(each)) for each in self])
 
 
 def exercise(

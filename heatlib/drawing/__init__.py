@@ -1,9 +1,11 @@
-"""Drawings as SVG."""
+"""Drawings: as SVG, and as charts where the sliders move a computed curve."""
 
 from heatlib.drawing._canvas import Drawing
+from heatlib.drawing._heat_meter import heat_meter
+from heatlib.drawing._jet import jet
 from heatlib.drawing._open_system import open_system
 from heatlib.drawing._run import meter_run
 from heatlib.drawing._schematic import schematic
 from heatlib.drawing._section import section
 
-__all__ = ["Drawing", "meter_run", "open_system", "schematic", "section"]
+__all__ = ["Drawing", "heat_meter", "jet", "meter_run", "open_system", "schematic", "section"]

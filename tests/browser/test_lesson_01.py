@@ -3,8 +3,15 @@
 import pytest
 from iapws import IAPWS97
 
+from tests.browser.exercises import answer_wrongly_and_then_rightly
+
 
 def test_how_meters_work(visitor):
     visitor.open("01-how-meters-work.ipynb").slide("Supply temperature, °C", 150)
-    assert visitor.number("h1 − h2") == pytest.approx(IAPWS97(P=0.8, T=423.15).h - IAPWS97(P=0.8, T=343.15).h, abs=0.05)
+    assert visitor.number("h₁ − h₂") == pytest.approx(IAPWS97(P=0.8, T=423.15).h - IAPWS97(P=0.8, T=343.15).h, abs=0.05)
     assert visitor.slide("Supply temperature, °C", 200).metric("Supply") == "steam"
+
+
+def test_an_exercise_is_marked_on_the_served_page(visitor):
+    visitor.open("01-how-meters-work.ipynb").read()
+    answer_wrongly_and_then_rightly(visitor.page)
