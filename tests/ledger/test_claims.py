@@ -105,4 +105,4 @@ def test_the_citation_names_this_version_and_the_four_sources():
 def test_the_readme_gives_today_s_tally():
     readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
     for verdict, count, _ in ledger.tally(ledger.claims()).rows:
-        assert f"{count} {verdict}" in readme
+        assert f"{count} {'more' if verdict == 'rule inferred from it' else verdict}" in readme
