@@ -96,7 +96,8 @@ class Claims(Pictured, tuple[Claim, ...]):
     def chart(self) -> Chart:
         """Return how many have each verdict."""
         counts = [sum(claim.verdict == verdict for claim in self) for verdict in VERDICTS]
-        return Chart("Verdicts", "Printed numbers", "", height=190).bars(counts, VERDICTS)
+        caption = "Only the first two bars are reproductions. The last is agreement that proves nothing."
+        return Chart("Verdicts", "Printed numbers", "", height=190, caption=caption).bars(counts, VERDICTS)
 
     def _headline(self) -> str:
         apart = sum(claim.tabulated for claim in self)

@@ -61,8 +61,8 @@ def _regions(blank: Blank) -> Chart:
         "edge of 1 to 3": ([273.15, 273.15, 1073.15, 1073.15], [0, 100, 100, 0]),
         "edge of 5 in 1997": ([1073.15, 2273.15, 2273.15], [10, 10, 0]),
     }
-    for name, (x, y) in outlines.items():
-        chart.line(x, y, name, colour="ink", width=1, legend=False)
+    for name, corners in outlines.items():
+        chart.line(*corners, name, colour="ink", width=1, legend=False)
     chart.line([1073.15, 2273.15, 2273.15], [50, 50, 10], "edge of 5 since 2007", colour="ink", width=1, dash="dot")
     for x, y, text in ((450, 60, "1: water"), (690, 85, "3"), (920, 30, "2: steam"), (1670, 5, "5: hot steam")):
         chart.note(x, y, text)

@@ -116,7 +116,8 @@ class Recipe(Pictured):
     def chart(self) -> Chart:
         """Return the digits that agree, for each coefficient."""
         terms = [c.term for c in self.coefficients]
-        chart = Chart(self.title, "Significant digits", "", height=110 + 20 * len(terms))
+        caption = "Where the dark bar covers the light one, every printed digit agrees."
+        chart = Chart(self.title, "Significant digits", "", height=110 + 20 * len(terms), caption=caption)
         chart.bars([c.digits for c in self.coefficients], terms, "printed", colour=5)
         return chart.bars([c.agreeing for c in self.coefficients], terms, "that agree", colour=0)
 

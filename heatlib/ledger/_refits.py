@@ -33,7 +33,8 @@ def loss_quadratic(device: str) -> Array:
 
 def sensitivities(megapascals: Values, T: Values) -> tuple[Values, Values]:
     """ChT and Chp as the thesis has them: against T*/T, and by the equation for liquid even past boiling."""
-    state = water.State(*np.broadcast_arrays(1e6 * np.asarray(megapascals), T), "water", metastable=True)
+    p, T = np.broadcast_arrays(1e6 * np.asarray(megapascals), T)
+    state = water.State(p, T, "water", metastable=True)
     by_temperature, by_pressure = state.enthalpy_sensitivities
     return -by_temperature, by_pressure
 

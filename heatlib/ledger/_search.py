@@ -65,7 +65,7 @@ class Search(Shown):
 
 
 def search(make: Callable[..., Array], choices: Choices, printed: Sequence[float]) -> Search:
-    readings = {}
+    readings: dict[str, Reading] = {}
     for answers in itertools.product(*choices.values()):
         chosen = dict(zip(choices, answers, strict=True))
         found = make(**{key: v for question, answer in chosen.items() for key, v in choices[question][answer].items()})

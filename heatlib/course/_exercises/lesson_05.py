@@ -136,12 +136,11 @@ def least_difference(draw: Draw) -> Problem:
 @exercise("Buy the cheapest that will do", "judgement")
 def cheapest(draw: Draw) -> Choice:
     percent, allowed = draw(10, 50, 5), draw.one_of([3, 4, 5, 8])
-    found = {
-        f"Two flowmeters of {error:g} %": float(
-            limits.drawn_off_error(*_pipes(10, percent / 100, 90, 60, error / 100)[:2])
-        )
-        for error in (1, 0.5)
-    } | {"Three flowmeters of 1 %": float(_pipes(10, percent / 100, 90, 60)[2].mass_error)}
+    found = {}
+    for error in (1, 0.5):
+        supply, back, *_ = _pipes(10, percent / 100, 90, 60, error / 100)
+        found[f"Two flowmeters of {error:g} %"] = float(limits.drawn_off_error(supply, back))
+    found["Three flowmeters of 1 %"] = float(_pipes(10, percent / 100, 90, 60)[2].mass_error)
     draw.require(all(abs(100 * limit / allowed - 1) > 0.08 for limit in found.values()))
     best = next(offer for offer, limit in found.items() if 100 * limit < allowed)
     return Choice(
@@ -156,6 +155,6 @@ def cheapest(draw: Draw) -> Choice:
         },
         hint="Work out the limit of the difference of the two volume flows for each offer, from the cheapest up.",
         solution="The limits are "
-        + "; ".join(f"{offer.lower()}: {100 * limit:.1f} %" for offer, limit in found.items())
+        + ", ".join(f"{100 * limit:.1f} % with {offer.lower()}" for offer, limit in found.items())
         + f".\nThe first within {allowed} % is {best.lower()}.",
     )
