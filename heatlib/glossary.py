@@ -35,7 +35,7 @@ class Term:
 def terms() -> tuple[Term, ...]:
     """Return every entry, topic by topic."""
     return tuple(
-        Term(name, topic=topic, **{key: tuple(v) if isinstance(v, list) else v for key, v in entry.items()})
+        Term(name, topic=topic, **entry | {key: tuple(entry.get(key, ())) for key in ("symbols", "labels", "keys")})
         for topic, entries in read_toml("glossary.toml").items()
         for name, entry in entries.items()
     )

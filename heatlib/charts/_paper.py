@@ -67,11 +67,13 @@ def _frame(plot: Any, x: Axis, y: Axis, marks: list[Mark]) -> None:
         plot.grid(color=GRID)
     for along, axis in (("x", x), ("y", y)):
         ruler = getattr(plot, f"{along}axis")
-        if axis.log:
+        # With nothing above zero, matplotlib has no ends for a log axis.
+        log = axis.log and bool(axis.span or getattr(plot.dataLim, f"{along}max") > 0)
+        if log:
             plot.set(**{f"{along}scale": "log"})
         if limits := axis.limits([getattr(mark, along) for mark in marks if mark.kind == "contour"]):
             plot.set(**{f"{along}lim": np.array(limits, "M8[s]") if isinstance(limits[0], str) else limits})
-        if axis.log:
+        if log:
             ticks, texts = log_ticks(*sorted(getattr(plot, f"get_{along}lim")()))
             ruler.set(major_locator=ticker.FixedLocator(ticks), major_formatter=ticker.FixedFormatter(texts))
             ruler.set_minor_formatter(ticker.NullFormatter())

@@ -141,8 +141,8 @@ heatlib.labels ??= (() => {
   function* places(mark, width, height) {
     const { frame, points } = mark;
     if (mark.kind === "span") {
-      const ends = points.map(([x]) => Math.max(frame.left, Math.min(frame.right, x)));
-      const [left, right] = [Math.min(...ends) + 1, Math.max(...ends) - width - 1];
+      const [start, stop] = mark.stretch;
+      const [left, right] = [Math.max(frame.left, start) + 1, Math.min(frame.right, stop) - width - 1];
       for (let y = frame.top + 4; y < frame.bottom && left <= right; y += 6) yield* [(left + right) / 2, left, right].map((x) => [x, y]);
     } else if (mark.kind === "note") {
       const [x, y] = [points[0][0] - width * { left: 0, centre: 0.5, right: 1 }[mark.anchor], points[0][1] - height / 2];
@@ -177,6 +177,18 @@ heatlib.labels ??= (() => {
       for (const lines of folds) yield { lines, clear: mark.kind === "note" ? 0 : 2 };
       if (mark.kind === "span" || mark.kind === "region" || mark.upright) for (const lines of folds.slice(0, 2)) yield { lines, clear: 0, turned: true };
     }
+  }
+
+  // Where spans overlap, a label keeps to the part that no narrower span covers, so that it is clear whose it is.
+  function ownStretch(span, spans) {
+    const ends = ({ points }) => points.map(([x]) => x).sort((a, b) => a - b);
+    let [start, stop] = ends(span);
+    const whole = stop - start;
+    for (const [from, to] of spans.map(ends)) {
+      if (to - from >= whole || to <= start || from >= stop) continue;
+      [start, stop] = from - start > stop - to ? [start, from] : [to, stop];
+    }
+    return [start, stop];
   }
 
   function sized(form) {
@@ -233,6 +245,8 @@ heatlib.labels ??= (() => {
   function arrange(plot, marks) {
     const ground = new Ground(plot._fullLayout.width, plot._fullLayout.height);
     const surveyed = marks.map((mark, n) => survey(plot, mark, (n % (SHARED - 1)) + 1, ground));
+    const spans = surveyed.filter(({ kind }) => kind === "span");
+    for (const span of spans) if (span.labelled) span.stretch = ownStretch(span, spans);
     const onMap = marks.some(({ kind }) => kind === "heatmap" || kind === "contour");
     const texts = surveyed.flatMap((mark) => (mark.text ?? []).map((name, n) => ({ ...mark, name, points: [mark.points[n]], optional: true })));
     // What has the fewest places to go chooses first.

@@ -1,0 +1,85 @@
+"""The dashboard kit in Chromium, on a notebook that uses every part of it."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+import nbformat
+import pytest
+
+from tests.browser import driver, looks
+
+ROOT = Path(__file__).parents[2]
+START = (
+    f"import sys; sys.path.insert(0, {str(ROOT)!r})\nfrom tests.charts import gallery\nfrom heatlib.workbook import *\n"
+)
+NOTEBOOKS = {
+    "index": [START + "Dashboard(gallery.view)", "gallery.whiskers()"],
+    "boxed": [START + "import ipywidgets as w\nw.HBox([w.Label('Beside it'), Dashboard(gallery.view).widget])"],
+}
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("gallery")
+    for name, sources in NOTEBOOKS.items():
+        notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
+        nbformat.write(notebook, folder / f"{name}.ipynb")
+    with driver.heatlib("serve", "--notebooks", folder) as started:
+        yield started
+
+
+def test_every_name_is_written_once_and_crosses_nothing(visitor):
+    visitor.open("index.ipynb")
+    for width in looks.WINDOWS:
+        looks.resize(visitor, width)
+        assert not looks.crossings(visitor)
+        words = visitor.dashboard.locator(".hl-label").evaluate_all("all => all.map(label => label.dataset.name)")
+        assert {"total", "discharge coefficient", "Δp", "edge", "optimum", "required", "Δp is too high"} <= set(words)
+        assert "the pipe is too rough" in " ".join([*words, visitor.dashboard.locator(".hl-key").inner_text()])
+    # The check itself can fail.
+    visitor.page.evaluate("document.querySelector('[data-name=total]').setAttribute('transform', 'scale(25)')")
+    assert looks.crossings(visitor)
+
+
+def test_help_comes_on_hover_and_on_focus_and_goes_on_escape(visitor):
+    tip = visitor.open("index.ipynb").page.get_by_role("tooltip")
+    visitor.dashboard.locator(".xtitle").hover(force=True)
+    tip.get_by_text("Diameter ratio β: the bore").wait_for()
+    visitor.dashboard.locator('[data-metric="Clicked"]').focus()
+    assert tip.inner_text() == "The last click."
+    visitor.page.keyboard.press("Escape")
+    assert not tip.count()
+    visitor.control("Supply temperature").locator("input").first.focus()
+    assert "Temperature t: " in tip.inner_text()
+
+
+def test_a_click_on_a_map_reaches_python_in_si_and_a_reload_keeps_everything(visitor):
+    """The map spans 40 to 140 °C and 10 to 100 kPa."""
+    area = visitor.open("index.ipynb").click("US").click("Map").dashboard.locator(".nsewdrag").first.bounding_box()
+    visitor.page.mouse.click(area["x"] + 0.25 * area["width"], area["y"] + area["height"] / 3)
+    visitor.dashboard.get_by_text("338.15 K, 70000 Pa").wait_for()
+    visitor.type("Supply temperature", 212).page.reload()
+    assert (visitor.settle().metric("Temperature"), visitor.metric("Clicked")) == ("212 °F", "338.15 K, 70000 Pa")
+    assert visitor.dashboard.locator(".xtitle").text_content() == "Temperature t, °F"
+
+
+def test_a_chart_is_saved_with_its_title_axes_and_labels(visitor):
+    picture = ElementTree.fromstring(visitor.open("index.ipynb").download("Save as SVG"))
+    assert {"Curves", "Diameter ratio β", "U′q, %", "total"} <= set(picture.itertext())
+    assert visitor.download("Save as PNG").startswith(b"\x89PNG")
+    with visitor.read().page.expect_download() as arriving:  # a chart in the text has no kernel to ask
+        visitor.page.locator(".hl-lone").get_by_text("CSV").click()
+    assert '"runs",100000,0.605\n' in Path(arriving.value.path()).read_text(encoding="utf-8")
+
+
+def test_on_a_phone_the_headline_stays_in_sight_of_the_inputs(visitor):
+    looks.resize(visitor.open("index.ipynb").click("The rest"), 390)
+    visitor.click("Inputs ↓")
+    for part in (visitor.control("Supply temperature"), visitor.dashboard.locator(".hl-metric").first):
+        assert 0 <= part.bounding_box()["y"] < 800
+    assert not looks.overflows(visitor) and not looks.overflows(visitor.click("Results ↑").click("Table"))
+
+
+def test_a_dashboard_works_inside_a_box(visitor):
+    assert visitor.open("boxed.ipynb").slide("Supply temperature", 90).metric("Temperature") == "90 °C"
+    assert visitor.dashboard.locator(".hl-plot .main-svg").first.bounding_box()["width"] > 600
