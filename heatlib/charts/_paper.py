@@ -68,7 +68,7 @@ def _frame(plot: Any, x: Axis, y: Axis, marks: list[Mark]) -> None:
     for along, axis in (("x", x), ("y", y)):
         ruler = getattr(plot, f"{along}axis")
         # With nothing above zero, matplotlib has no ends for a log axis.
-        log = axis.log and bool(axis.span or getattr(plot.dataLim, f"{along}max") > 0)
+        log = axis.log and bool(axis.span or np.isfinite(getattr(plot.dataLim, f"minpos{along}")))
         if log:
             plot.set(**{f"{along}scale": "log"})
         if limits := axis.limits([getattr(mark, along) for mark in marks if mark.kind == "contour"]):
