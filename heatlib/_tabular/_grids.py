@@ -39,6 +39,7 @@ class Delimited:
 
     def __init__(self, data: bytes) -> None:
         self._data, self._encoding = _with_plain_lines(data)
+        self.size = len(data)
         check_shape(self._data.count(b"\n"))
         whole = len(self._data) <= _HEAD_BYTES
         self._lines = self._data[:_HEAD_BYTES].split(b"\n")[: None if whole else -1][:_HEAD_ROWS]
@@ -123,6 +124,7 @@ class Typed:
 
     def __init__(self, body: pd.DataFrame, names: Sequence[str] | None = None) -> None:
         check_shape(*body.shape)
+        self.size = 8 * body.size
         self._body, self._above = body, [] if names is None else [list(names)]
         self._top = [*self._above, *body.head(_HEAD_ROWS).to_numpy(object).tolist()]
         self.head = [[as_text(cell) for cell in row] for row in self._top]

@@ -23,7 +23,7 @@ class Sheet:
     """An opened file. `headings` and `units` (from a row of units or from the cells; or empty) name its columns.
 
     `preview` holds its first rows of data as text, and `first_line` is the line on which they begin.
-    `decimal_mark` is the one that the preview's cells prove, if they prove one.
+    `decimal_mark` is the one that the preview's cells prove, if they prove one. `size` is in bytes, unpacked.
     """
 
     headings: list[str]
@@ -32,9 +32,10 @@ class Sheet:
     first_line: int
     findings: tuple[Finding, ...]
     decimal_mark: str | None
-    name: str
-    _grid: Any
-    _first: int
+    name: str = ""
+    size: int = 0
+    _grid: Any = None
+    _first: int = 0
 
     def __repr__(self) -> str:
         return f"<Sheet: {', '.join(self.headings[:8])}{', …' * (len(self.headings) > 8)}>"
@@ -170,6 +171,7 @@ def _sheet(name: str, grid: Grid) -> Sheet:
         grid.findings,
         shown.pop() if len(shown) == 1 else None,
         name,
+        grid.size,
         grid,
         first,
     )

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, StrictInt, field_validator, model_validator
 
 from heatlib import devices, fits, materials, schemes, units, wet_steam
+from heatlib.station._archive_schema import ArchiveSection
 from heatlib.station._duty_schema import DutySection
 from heatlib.station._fields import (
     Choice,
@@ -184,6 +185,7 @@ class Station(Section):
     instruments: StationInstruments = key("Instruments", {})
     duty: DutySection = key("Design duty", {})
     rules: dict[str, Any] = key("Overridden rules", {})
+    archive: ArchiveSection = key("Answers for archives", {})
 
     @model_validator(mode="before")
     @classmethod

@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 from heatlib import archive, design, station
+from heatlib._resources import DATA
 from tests.archive.logs import HEADINGS, ROWS, START, codes, energies, heat_per_volume, read, text
 
 HOUR, EACH, PER_VOLUME = datetime.timedelta(hours=1), energies(), heat_per_volume(80, 50)
@@ -107,11 +108,12 @@ def test_a_reset_loses_only_its_own_interval():
     [
         ("dropout", {3: "n/a"}, {}),
         ("dropout", {1: ""}, {}),
-        ("out-of-range", {1: 40000}, {}),
+        ("fault", {1: 40000}, {}),
+        ("out-of-range", {1: 60000}, {}),
         ("out-of-range", {1: -3000}, {}),
         ("wrong-phase", {3: 190}, {}),
         ("below-cut-off", {1: 2, 2: 2}, {"cutoff": 0.05}),
-        ("below-cut-off", {1: -1, 2: 0.01}, {}),
+        ("below-cut-off", {1: -1, 2: 0}, {}),
         ("reversed-dropped", {3: 60}, {"drop_reversed": True}),
     ],
 )
@@ -186,4 +188,4 @@ def test_the_examples_say_that_they_are_synthetic_and_report_progress(name, stat
     result = archive.integrate(name, station_name, progress=(shares := []).append)
     assert result.totals()["energy"].sum() == pytest.approx(result.energy)
     assert shares == sorted(shares) and shares[-1] == 1
-    assert archive.open_sheet(name)._data.startswith(b"SYNTHETIC")
+    assert (DATA / "archives" / f"{name}.csv").read_bytes().startswith(b"SYNTHETIC")

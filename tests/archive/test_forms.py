@@ -133,7 +133,7 @@ UNITS = {
 QUESTIONS = [
     ("ambiguous-date", text(EARLY, time="%d/%m/%Y %H:%M"), "03/02/2024", {"date_order": "day-first"}, ENERGY),
     ("ambiguous-number", text(WHOLE, delimiter=";"), "4.801", {"decimal": "comma"}, pytest.approx(WHOLE_ENERGY)),
-    ("missing-unit", text(headings=BARE), "“volume”", {"columns": UNITS}, ENERGY),
+    ("missing-unit", text(headings=BARE), "has no unit", {"columns": UNITS}, ENERGY),
     (
         "wrong-unit",
         text(headings=["time", "volume [hogs]", *HEADINGS[2:]]),
@@ -145,15 +145,15 @@ QUESTIONS = [
     (
         "which-meter",
         text(TWO_METERS, ["x", *HEADINGS]),
-        "several meters",
-        {"meter": "A", "columns": {"meter": "x"}},
+        "“x”: A, B",
+        {"meter": "A"},
         ENERGY,
     ),
     ("which-sheet", workbook(Jan=[HEADINGS, *ROWS], Feb=[HEADINGS, *ROWS[:9]]), "Jan, Feb", {"sheet": "Jan"}, ENERGY),
     (
         "which-column",
-        text([[*row, 90] for row in ROWS], [*HEADINGS, "inlet temp [°C]"]),
-        "inlet temp",
+        text([[*row, row[2] + 3] for row in ROWS], [*HEADINGS, "forward temp [°C]"]),
+        "forward temp",
         {"columns": {"supply_temperature": HEADINGS[2]}},
         ENERGY,
     ),
@@ -186,11 +186,6 @@ def vast_workbook():
 
 
 REFUSALS = [
-    (
-        "long-format",
-        text([[t, name, 1.5, "m3"] for t, *_ in ROWS for name in "ab"], ["time", "description", "value", "unit"]),
-        {},
-    ),
     ("no-data", "", {}),
     ("no-data", ",".join(HEADINGS), {}),
     ("no-headings", text().partition("\n")[2], {}),
@@ -208,7 +203,7 @@ REFUSALS = [
         {},
     ),
     ("missing-meter", text(), {"columns": {"supply_dp": "volume [m3]:kPa"}}),
-    ("no-usable-rows", text([[t, v, a + 300, b] for t, v, a, b in ROWS]), {}),
+    ("no-usable-rows", text([[t, v, a + 300, b] for t, v, a, b in ROWS]), {"system": "closed"}),
     ("empty-column", text([[t, v, a, ""] for t, v, a, _ in ROWS]), {}),
     ("column-used-twice", text(), {"columns": {"time": "volume [m3]", "volume": "volume [m3]"}}),
     ("wrong-unit", text(), {"columns": {"supply_dp": "volume [m3]:bar abs"}}),

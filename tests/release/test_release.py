@@ -22,7 +22,7 @@ each_page = pytest.mark.parametrize(
 
 
 def takes_the_same_calls(old, new):
-    old, new = old.split(), new.split()
+    old, new = ([name for name in names.split() if not name.startswith("_")] for names in (old, new))
     in_order = [name.rstrip("=") for name in old if name[0] not in "*."]
     now = {name.strip("*="): name for name in new}
     return (

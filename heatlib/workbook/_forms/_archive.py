@@ -111,14 +111,14 @@ def _example_for(editor: StationEditor) -> str:
 
 def _needs_device(data: bytes) -> bool:
     from heatlib import archive
-    from heatlib.archive._headings import meaning
+    from heatlib.archive._reading._headings import meaning
 
     try:
         sheet = archive.open_sheet(data)
     except InputError:
         return False  # the page says why, when it opens the file itself
     return any(
-        meaning(heading, unit, {}).quantity == "dp" for heading, unit in zip(sheet.headings, sheet.units, strict=True)
+        meaning(heading, unit).quantity == "dp" for heading, unit in zip(sheet.headings, sheet.units, strict=True)
     )
 
 
@@ -159,7 +159,7 @@ def _mapping_form(
     page: Page, sheet: "archive.Sheet", mapped: list["archive.Column"], pipes: list[str], asked: list[str]
 ) -> None:
     from heatlib import archive, units
-    from heatlib.archive._headings import QUANTITIES
+    from heatlib.archive._reading._units import QUANTITIES
 
     name = page.memory["archive"][0]
     given, by_role = page.memory["archive-columns"], {column.role: column for column in mapped}

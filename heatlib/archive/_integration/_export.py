@@ -5,12 +5,15 @@ import math
 from collections.abc import Sequence
 
 from heatlib import __version__, units
-from heatlib.archive._columns import Column
-from heatlib.archive._energy import Energy
+from heatlib.archive._integration._energy import Energy
+from heatlib.archive._integration._meters import AllMeters
+from heatlib.archive._integration._totals import PERIODS
+from heatlib.archive._reading._columns import Column
 from heatlib.archive._reasons import REASONS
-from heatlib.archive._totals import PERIODS
+from heatlib.findings import Finding
 from heatlib.tables import Table, printable
 
+_MOST_UNUSED = 20
 _HOLDS = {
     "volume": "register",
     "mass": "register",
@@ -18,16 +21,50 @@ _HOLDS = {
     "temperature_register": "register",
     "flow": "rate",
     "dp": "rate",
+    "power": "rate",
 }
 
 
-def mapping_table(columns: Sequence[Column]) -> Table:
-    """Return which column plays which role."""
+def mapping_table(columns: Sequence[Column], unused: Sequence[str] = ()) -> Table:
+    """Return which column plays which role, and which play none."""
     rows = [
         [c.role, c.heading, c.unit, "amount per row" if "amount" in c.quantity else _HOLDS.get(c.quantity, ""), c.basis]
         for c in columns
     ]
+    rows += [["", heading, "", "", "not used"] for heading in unused[:_MOST_UNUSED]]
+    rows += [["", f"and {len(unused) - _MOST_UNUSED} more", "", "", "not used"]] * (len(unused) > _MOST_UNUSED)
     return Table(["Role", "Column", "Unit", "Read as", "Mapping"], rows, "Columns")
+
+
+def meters_table(result: AllMeters) -> Table:
+    """Return a row for each meter, and their total."""
+    rows: list[list[object]] = [
+        [
+            name,
+            *(units.from_si(own.energy, unit) for unit in ("GJ", "Gcal", "MWh")),
+            units.from_si(float(own.budget.expanded), "GJ"),
+            own.mass / 1e3,
+            100 * own.coverage,
+            "" if own is result else ", ".join(_loud(own.findings)),
+        ]
+        for name, own in (*result.meters.items(), ("Total", result))
+    ]
+    rows[-1:-1] = [[name, *[math.nan] * 6, found[0].problem] for name, found in result.refused.items()]
+    headings = [
+        "Meter",
+        "Energy, GJ",
+        "Energy, Gcal",
+        "Energy, MWh",
+        "U (k = 2), GJ",
+        "Mass, t",
+        "Covered, %",
+        "Warnings",
+    ]
+    return Table(headings, rows, "Meters")
+
+
+def _loud(findings: Sequence[Finding]) -> dict[str, None]:
+    return {found.code.removeprefix("rows-").replace("-", " "): None for found in findings if found.kind == "warning"}
 
 
 def account_table(result: Energy) -> Table:
@@ -66,15 +103,17 @@ def to_xlsx(result: Energy) -> bytes:
         ["To", result.period[1]],
         *([f"Energy, {unit}", units.from_si(result.energy, unit)] for unit in ("GJ", "Gcal", "MWh")),
         ["U (k = 2), GJ", units.from_si(float(result.budget.expanded), "GJ")],
+        ["Of the energy, extrapolated, GJ", units.from_si(result.extrapolated_energy, "GJ")],
         ["Mass, t", result.mass / 1e3],
         ["Share of the period covered", result.coverage],
         ["Computed by", f"heatlib {__version__}"],
     ]
     sheets = {
         "Summary": Table(["Item", "Value"], summary),
+        **({"Meters": meters_table(result)} if isinstance(result, AllMeters) else {}),
         **{f"By {period}": totals_table(result, period) for period in reversed(PERIODS)},
         "Account": account_table(result),
-        "Columns": mapping_table(result.columns),
+        "Columns": mapping_table(result.columns, result.unused),
         "Findings": Table(["Severity", "Code", "Message"], [[f.severity, f.code, f.message] for f in result.findings]),
     }
     book, file = Workbook(write_only=True), io.BytesIO()

@@ -8,17 +8,16 @@ import numpy as np
 
 from heatlib import station, water
 from heatlib._arrays import Array, Values
-from heatlib.archive import _registers
-from heatlib.archive._binding import Binding
-from heatlib.archive._clock import DAY
-from heatlib.archive._columns import Column
-from heatlib.archive._headings import kind_of
-from heatlib.archive._log import Log
+from heatlib._tabular import Progress
+from heatlib.archive._integration._points import evaluate_points, picked
 from heatlib.archive._options import Options
-from heatlib.archive._points import evaluate_points, picked
+from heatlib.archive._reading import _registers
+from heatlib.archive._reading._binding import Binding
+from heatlib.archive._reading._clock import DAY, as_datetime
+from heatlib.archive._reading._columns import Column
+from heatlib.archive._reading._log import Log
+from heatlib.archive._reading._units import kind_of
 from heatlib.archive._reasons import CODES, LAST_COUNTED
-from heatlib.archive._sheet import Progress
-from heatlib.findings import InputError, error, quoted
 
 
 @dataclass(frozen=True)
@@ -26,8 +25,9 @@ class Intervals:
     """The stretches of time that are in the sum, in order, with mean values over each. All is in SI.
 
     `readings` are the model's variables. `own_energy` is the meter's own count, NaN where it has none.
-    `step` is the usual time between rows, and `kind` says what they hold: "rates", "registers" or "amounts".
-    `flagged` gives the time and the code of every reading that was not plainly used.
+    `step` is the usual time between rows, and `kind` says what they hold: "rates", "means", "registers" or
+    "amounts". `flagged` gives the time and the code of every reading that was not plainly used, and `passed` the
+    intervals in which each limit of use is passed.
     """
 
     start: Array
@@ -40,6 +40,12 @@ class Intervals:
     step: float
     kind: str
     flagged: tuple[Array, Values]
+    passed: dict[str, Values]
+
+    @property
+    def extrapolated(self) -> Values:
+        """Where any limit of use is passed."""
+        return np.logical_or.reduce([np.zeros(self.start.size, bool), *self.passed.values()])
 
 
 class _Stretches(NamedTuple):
@@ -52,20 +58,18 @@ class _Stretches(NamedTuple):
     readings: dict[str, Array]
     own_energy: Array | None
     kept: Values
+    passed: dict[str, Values]
 
 
 def intervals_of(
     log: Log, binding: Binding, calculation: station.Calculation, options: Options, progress: Progress | None
 ) -> Intervals:
     """Work through a log, and record in it what becomes of each row."""
-    sources = {column.quantity for column in binding.flows.values()}
-    kind = "registers" if sources & {"volume", "mass"} else "amounts" if "amount" in sources else "rates"
+    kind = "means" if binding.kind == "rates" and log.logged == "means" else binding.kind
+    (times, rows), step = log.every, float(np.median(log.reach[:: 1 + log.reach.size // 10_001]))
     work = _Work(log, binding, calculation, options, progress)
-    times, rows = log.time, log.row
-    _drop_dropouts(log, binding)
-    found: _Stretches = getattr(work, kind)()
-    if not found.kept.any():
-        _require_rows(log, none_left=True)
+    found: _Stretches = getattr(work, "amounts" if kind == "means" else kind)()
+    log.require_rows(none_left=not found.kept.any())
     kept = slice(None) if found.kept.all() else found.kept
     flagged = np.flatnonzero(log.fate[rows])
     return Intervals(
@@ -76,9 +80,10 @@ def intervals_of(
         picked(found.readings, kept),
         None if found.own_energy is None else found.own_energy[kept],
         (float(min(times[0], found.start[0])), float(max(times[-1], found.start[-1] + found.duration[-1]))),
-        float(np.median(work.usual)),
+        step,
         kind,
         (times[flagged], log.fate[rows[flagged]]),
+        {limit: where for limit, where in picked(found.passed, kept).items() if where.any()},
     )
 
 
@@ -89,30 +94,31 @@ class _Work:
         self, log: Log, binding: Binding, calculation: station.Calculation, options: Options, progress: Progress | None
     ) -> None:
         self.log, self.binding, self.options = log, binding, options
-        self.all_times, self.usual = log.time, _usual_steps(log.time)
         self.variables = partial(_variables, binding, calculation)
         self.evaluate = partial(evaluate_points, calculation, options=options, progress=progress)
 
     def rates(self) -> _Stretches:
         log, readings = self.log, self.variables(self.log.readings)
-        heat_flow, flows, verdict = self.evaluate(readings)
+        heat_flow, flows, verdict, passed = self.evaluate(readings)
+        verdict[(log.faults > 0) & (verdict <= LAST_COUNTED)] = CODES["fault"]
         log.fate[log.row] = verdict
         log.keep(good := verdict <= LAST_COUNTED, verdict)
-        _require_rows(log)
+        log.require_rows()
         if not good.all():
-            heat_flow, flows, readings = heat_flow[good], picked(flows, good), picked(readings, good)
+            heat_flow = heat_flow[good]
+            flows, readings, passed = (picked(own, good) for own in (flows, readings, passed))
         duration, verdict = self._gaps(0.0)
         whole, bridged, own = verdict != CODES["gap"], log.row[1:][verdict == CODES["bridged"]], self._own(duration)
         log.fate[bridged] = np.maximum(log.fate[bridged], CODES["bridged"])
         start, readings = log.time[:-1], picked(readings, slice(-1))
         if self.options.method == "trapezoids":
             log.fate[log.row[np.r_[~whole, True] & np.r_[True, ~whole]]] = CODES["gap"]  # a lone row bounds no interval
-            return _Stretches(
-                start, duration, _middle(heat_flow), {n: _middle(q) for n, q in flows.items()}, readings, own, whole
-            )
+            flows, passed = {n: _middle(q) for n, q in flows.items()}, {n: w[:-1] | w[1:] for n, w in passed.items()}
+            return _Stretches(start, duration, _middle(heat_flow), flows, readings, own, whole, passed)
         # Before a gap, a reading still holds for its usual step.
-        held, own = np.where(whole, duration, self._expected()), None if own is None else np.where(whole, own, np.nan)
-        return _Stretches(start, held, heat_flow[:-1], picked(flows, slice(-1)), readings, own, np.ones_like(whole))
+        held, own = np.where(whole, duration, log.reach[:-1]), None if own is None else np.where(whole, own, np.nan)
+        flows, passed = picked(flows, slice(-1)), picked(passed, slice(-1))
+        return _Stretches(start, held, heat_flow[:-1], flows, readings, own, held > 0, passed)
 
     def registers(self) -> _Stretches:
         duration, verdict = self._gaps(DAY)
@@ -126,22 +132,21 @@ class _Work:
         log, own = self.log, self.binding.own_energy
         between, verdict = self._gaps(0.0)
         counted = self._own(between)
-        between = np.where(verdict == CODES["used"], between, self._expected())
+        between = np.where(verdict == CODES["used"], between, log.reach[:-1])
         at_end = (self.options.stamp or ("end" if np.any(log.clock.local(log.time) % DAY) else "start")) == "end"
         duration = np.r_[between[0], between] if at_end else np.r_[between, between[-1]]
+        if not at_end and 27 * DAY < duration[-1] < 32 * DAY:  # the last month has its own length
+            month = as_datetime(log.clock.local(log.time[-1])).astype("M8[M]")
+            duration[-1] = ((month + 1).astype("M8[s]") - month.astype("M8[s]")).astype(float)
         means = {
             column: values / duration if column.quantity == "amount" else values
             for column, values in log.readings.items()
         }
         if own and counted is not None:
             counted = np.where(verdict == CODES["used"], counted, np.nan)
-            counted = (
-                log.readings[own]
-                if own.quantity == "energy_amount"
-                else np.r_[np.nan, counted]
-                if at_end
-                else np.r_[counted, np.nan]
-            )
+            counted = np.r_[np.nan, counted] if at_end else np.r_[counted, np.nan]
+            if own.quantity != "energy":
+                counted = log.readings[own] * (duration if own.quantity == "power" else 1)
         return self._of_means(
             log.time - at_end * duration, duration, means, log.row, np.zeros(log.row.size, np.int8), counted
         )
@@ -156,80 +161,22 @@ class _Work:
         own: Array | None,
     ) -> _Stretches:
         readings = self.variables(means)
-        heat_flow, flows, of_model = self.evaluate(readings)
+        heat_flow, flows, of_model, passed = self.evaluate(readings)
         self.log.fate[rows] = verdict = np.where(verdict > LAST_COUNTED, verdict, np.maximum(verdict, of_model))
-        return _Stretches(start, duration, heat_flow, flows, readings, own, verdict <= LAST_COUNTED)
-
-    def _expected(self) -> Array:
-        """Return the usual step after each remaining row but the last."""
-        return (
-            self.usual
-            if self.log.time is self.all_times
-            else self.usual[np.searchsorted(self.all_times, self.log.time[:-1])]
-        )
+        return _Stretches(start, duration, heat_flow, flows, readings, own, verdict <= LAST_COUNTED, passed)
 
     def _gaps(self, bridge_by_default: float) -> tuple[Array, Values]:
         duration, bridge = np.diff(self.log.time), self.options.bridge
         of_gap = np.where(duration <= (bridge_by_default if bridge is None else bridge), CODES["bridged"], CODES["gap"])
-        return duration, np.where(duration > 1.5 * self._expected(), of_gap, CODES["used"])
+        return duration, np.where(duration > self.log.slack * self.log.reach[:-1], of_gap, CODES["used"])
 
     def _own(self, duration: Array) -> Array | None:
         if (column := self.binding.own_energy) is None:
             return None
         values = self.log.readings[column]
-        if column.quantity == "energy_amount":
-            return values[1:]
+        if column.quantity != "energy":
+            return values[1:] if column.quantity == "energy_amount" else values[:-1] * duration
         return _registers.steps_of(np.where(_registers.dropouts(values), np.nan, values), duration)
-
-
-def _usual_steps(time: Array) -> Array:
-    """Return for each interval the step at which the logger was running, which may change along the file."""
-    steps = np.diff(time) if time.size > 1 else np.ones(1)
-    usual = np.full(steps.size, np.quantile(steps, 0.5, method="lower"))
-    odd = np.flatnonzero(np.abs(steps / usual - 1) > 0.25)
-    if odd.size and steps.size > 5:
-        windows = np.lib.stride_tricks.sliding_window_view(np.pad(steps, 5, constant_values=usual[0]), 5)
-        usual[odd] = np.minimum(steps[odd], np.maximum(*(np.median(windows[odd + shift], axis=1) for shift in (0, 6))))
-        usual[odd] = np.maximum(usual[odd], np.minimum(steps[odd], np.median(usual)))
-    return usual
-
-
-def _drop_dropouts(log: Log, binding: Binding) -> None:
-    needed = [
-        *(binding.flows[name] for name in binding.carriers),
-        *binding.temperatures.values(),
-        *binding.pressures.values(),
-    ]
-    blanks = [np.isnan(log.readings[column]) for column in needed]
-    for column, blank in zip(needed, blanks, strict=True):
-        if blank.size and blank.all():
-            problem = f"The column {quoted(column.heading)} holds no numbers"
-            raise InputError(error("empty-column", problem, f"columns.{column.role}", "name another column, or none"))
-    bad = np.logical_or.reduce(blanks)
-    # A logger that loses its sensors writes zeros, and no working pipe is at exactly 0 °C.
-    for column in binding.temperatures.values():
-        if column.quantity == "temperature":
-            bad |= log.readings[column] == water.ZERO_CELSIUS
-    for column in needed:
-        if column.quantity in _registers.REGISTERS:
-            bad |= _registers.dropouts(np.where(bad, np.nan, log.readings[column]))
-    log.keep(~bad, CODES["dropout"])
-    _require_rows(log)
-
-
-def _require_rows(log: Log, none_left: bool = False) -> None:
-    if none_left or log.time.size < 2:
-        counts = np.bincount(log.fate, minlength=len(CODES))
-        reasons = ", ".join(
-            f"{count} {reason}" for reason, count in zip(CODES, counts, strict=True) if count and reason != "used"
-        )
-        raise InputError(
-            error(
-                "no-usable-rows",
-                f"Too few rows can be used ({reasons or 'one time only'})",
-                mend="check the mapping, the units and the station's fluid",
-            )
-        )
 
 
 def _register_means(log: Log, binding: Binding, duration: Array) -> dict[Column, Array]:

@@ -1,13 +1,15 @@
 """From times as written to instants, through time zones and clock changes."""
 
 from dataclasses import dataclass
+from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
 
+from heatlib import units
 from heatlib._arrays import Array, Values
-from heatlib.findings import Finding, InputError, error, nearest, quoted, remark
+from heatlib.findings import Finding, InputError, assumption, error, nearest, quoted
 
 HOUR, DAY = 3600.0, 86400.0
 
@@ -38,6 +40,11 @@ def as_datetime(seconds: Values) -> Values:
 
 def written(seconds: float) -> str:
     return str(np.datetime64(round(seconds), "s")).replace("T", " ").removesuffix(":00")
+
+
+def spelled_time(seconds: float) -> str:
+    unit, size = next((u, s) for u, s in (("days", DAY), ("h", HOUR), ("min", 60), ("s", 0)) if seconds >= 2 * s)
+    return f"{units.significant(seconds / (size or 1), 3)} {unit}"
 
 
 def instants(wall: Array, offset: Array, timezone: str | None) -> tuple[Array, Clock, list[Finding]]:
@@ -89,7 +96,7 @@ def _through_clock_changes(wall: Array, step: float) -> tuple[Array, list[Findin
                     f"An hour is {what} at {written(wall[later].min())}, and is taken for the change of the clocks"
                 )
                 findings.append(
-                    remark(
+                    assumption(
                         "clock-change",
                         problem,
                         "timezone",
@@ -114,6 +121,7 @@ def _after_doubled_hour(wall: Array, night: Values, step: float) -> Values:
     return later
 
 
+@cache
 def _zone(name: str | None) -> ZoneInfo | None:
     if not name:
         return None

@@ -1,7 +1,5 @@
 """An archive's energy, from its file to its totals."""
 
-import os
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,31 +7,36 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatlib import energy, units
+from heatlib import energy, measures, units
 from heatlib import station as stations
 from heatlib._arrays import Array, Values
-from heatlib.archive import _audit, _binding, _totals
-from heatlib.archive._clock import HOUR, Clock, as_datetime
-from heatlib.archive._columns import CLOSED_PIPES, Column, recognise
-from heatlib.archive._headings import kind_of
-from heatlib.archive._intervals import Intervals, intervals_of
-from heatlib.archive._log import read_log
+from heatlib._display import Pictured
+from heatlib._tabular import Progress
+from heatlib.archive._integration import _audit, _totals
+from heatlib.archive._integration._intervals import Intervals, intervals_of
 from heatlib.archive._options import Options
-from heatlib.archive._reasons import CODES, LAST_COUNTED
-from heatlib.archive._sheet import Sheet, open_sheet
-from heatlib.findings import Finding, InputError, error, finite_or_none, has_error, remark
+from heatlib.archive._reading import _binding
+from heatlib.archive._reading._clock import HOUR, Clock, as_datetime
+from heatlib.archive._reading._columns import CLOSED_PIPES, Column
+from heatlib.archive._reading._readings import Readings
+from heatlib.archive._reading._saving import with_answers
+from heatlib.archive._reasons import CODES, LAST_COUNTED, SPANS
+from heatlib.charts import Chart
+from heatlib.findings import Finding, InputError, error, finite_or_none
+from heatlib.tables import Table
 from heatlib.uncertainty import Budget
 
-AnyStation = stations.Calculation | stations.StationFile | str | os.PathLike[str] | None
 _YEAR = 8760 * HOUR
-# The findings of a station that matter to an archive. Those about its present readings do not.
-_OF_THE_STATION = ("default-used", "default-instruments")
-_OF_THE_METER = ("beta-limit", "bore-limit", "pipe-bore-limit")
+# A station's warnings that hold whatever is logged. Its assumptions do too.
+_OF_THE_STATION = ("default-used", "default-instruments", "blunt-edge", "rough-pipe", "very-wet-steam")
 
 
 @dataclass(frozen=True, eq=False)
-class Energy:
-    """What an archive comes to, in SI. `account` counts its `rows` by the keys of `REASONS`."""
+class Energy(Pictured):
+    """What an archive comes to, in SI. `account` counts its `rows` by the keys of `REASONS`.
+
+    `columns` are those in use, and `unused` names the others. For cooling, the energy is the cold, and positive.
+    """
 
     columns: list[Column]
     calculation: stations.Calculation
@@ -42,6 +45,7 @@ class Energy:
     findings: list[Finding]
     _intervals: Intervals
     _clock: Clock
+    unused: tuple[str, ...] = ()
 
     @property
     def energy(self) -> float:
@@ -66,17 +70,27 @@ class Energy:
     @property
     def meter_energy(self) -> float | None:
         """The meter's own count [J] over the intervals in the sum, if it is logged."""
-        pair = _audit.comparison(self._intervals)
+        counted = any(column.quantity in ("energy", "energy_amount") for column in self.columns)
+        pair = _audit.comparison(self._intervals) if counted else None
         return pair[1] if pair else None
+
+    @property
+    def extrapolated_energy(self) -> float:
+        """The part of the energy [J] that was computed past a device's limits of use."""
+        return self._total(self._intervals.heat_flow * self._intervals.extrapolated) if self._intervals.passed else 0.0
 
     @cached_property
     def budget(self) -> Budget:
-        """The budget of the energy, with the instruments' errors taken as systematic."""
-        whole = _totals.budget_of(self._intervals, self.calculation, np.array(self._intervals.span))
-        return Budget(
-            whole.value[0],
-            tuple(replace(row, variance=row.variance[0], coefficient=np.mean(row.coefficient)) for row in whole.rows),
-        )
+        """The budget of the energy, with the instruments' errors taken as systematic.
+
+        Extrapolated energy counts as wholly uncertain up to 1 % of the sum. Beyond that the uncertainty is NaN.
+        """
+        return _single(_totals.with_extrapolated(self._whole, self._intervals, np.array(self._intervals.span)))
+
+    @property
+    def budget_within_limits(self) -> Budget:
+        """The budget of the energy that is not extrapolated."""
+        return _single(self._whole)
 
     @property
     def rows(self) -> int:
@@ -104,7 +118,7 @@ class Energy:
         `period` is "hour", "day" or "month". A period with no data at all has NaN.
         """
         edges, starts = _totals.edges_of(self._intervals, self._clock, period, self.options.day_start)
-        budget = _totals.budget_of(self._intervals, self.calculation, edges)
+        budget = self._budget_by(edges)
         rates = {"mass": self._intervals.mass_flows[self._carrier], "drawn_off_mass": self._drawn_off, "covered": 1.0}
         sums = {name: _totals.summed(self._intervals, rate, edges) for name, rate in rates.items() if rate is not None}
         frame = pd.DataFrame(
@@ -116,7 +130,7 @@ class Energy:
     def with_day_start(self, hour: int) -> "Energy":
         """Return the same result with contract days that begin at `hour`, without reading the file again."""
         moved = replace(self, options=replace(self.options, day_start=hour))
-        vars(moved)["budget"] = self.budget  # no day changes it
+        vars(moved)["_whole"] = self._whole  # no day changes it
         return moved
 
     def series(self, points: int = 1500) -> pd.DataFrame:
@@ -133,7 +147,7 @@ class Energy:
         for begin, end in sorted(_audit.gaps_of(self._intervals).tolist(), key=lambda gap: gap[0] - gap[1])[:most]:
             inside = codes[(times >= begin) & (times <= end) & (codes > LAST_COUNTED)]
             spans.append((begin, end, list(CODES)[inside[0]] if inside.size else "gap"))
-        for reason in ("bridged", "reversed"):
+        for reason in ("bridged", "reversed", "extrapolated"):
             own = times[codes == CODES[reason]]
             runs = np.split(own, np.flatnonzero(np.diff(own) > 1.5 * step)[:most] + 1) if own.size else []
             spans += [(run[0] - step, run[0] if len(runs) > most else run[-1], reason) for run in runs]
@@ -151,7 +165,7 @@ class Energy:
         # The idle hours of a steam line are in the means too, and can leave them wet.
         readings = {name: np.maximum(values, 0) for name, values in means.items()}
         result = energy.evaluate(_binding.with_readings(self.calculation.system, readings), extrapolate=True)
-        return float(np.nansum(result.heat_flow * covered))
+        return float(np.nansum(result.heat_flow * covered)) * (-1 if self.options.system == "cooling" else 1)
 
     def with_profile(self, bins: int = 5) -> stations.StationFile:
         """Return the station with this archive's largest flow and load profile as its duty, scaled to a year."""
@@ -180,12 +194,39 @@ class Energy:
             {"duty.max_flow": largest_text, "duty.objective": "energy", "duty.profile": profile}
         )
 
+    def with_answers(self) -> stations.StationFile:
+        """Return the station with all that was answered or found about this file, so that the next needs none."""
+        return with_answers(self.calculation, self.columns, self.options, self._intervals.readings)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the `totals` by day."""
+        return self.totals()
+
+    def chart(self) -> Chart:
+        """Return the heat flow in time, with the stretches that are left out or in doubt."""
+        series = self.series()
+        kind = "power" if series["heat_flow"].abs().max() > 1e6 else "small power"
+        what = "Cooling" if self.options.system == "cooling" else "Heat flow"
+        caption = "The area under the curve is the energy. Shaded stretches are left out of it, or are in doubt."
+        chart = Chart(f"{what} in time", "Local time", (what, kind), caption=caption)
+        chart.line(series.index, series["heat_flow"], "")
+        named: set[str] = set()
+        for begin, end, reason in self.flagged_spans():
+            label = SPANS.get(reason, "left out")
+            chart.span(begin, end, label * (label not in named))
+            named.add(label)
+        return chart
+
     def to_json(self) -> dict[str, Any]:
         """Return the result as plain data."""
         return {
             "energy": self.energy,
             "energy_uncertainty": finite_or_none(self.budget.relative),
             "energy_absolute_uncertainty": finite_or_none(self.budget.expanded),
+            "extrapolated_energy": self.extrapolated_energy,
+            "energy_within_limits": self.energy - self.extrapolated_energy,
+            "energy_within_limits_uncertainty": finite_or_none(self.budget_within_limits.relative),
+            "system": self.options.system,
             "mass": self.mass,
             "masses": self.masses,
             "drawn_off_mass": self.drawn_off_mass,
@@ -196,8 +237,42 @@ class Energy:
             "end": self.period[1],
             "coverage": self.coverage,
             "columns": [{"role": c.role, "heading": c.heading, "unit": c.unit, "basis": c.basis} for c in self.columns],
+            "unused_columns": list(self.unused),
             "findings": [finding.to_json() for finding in self.findings],
         }
+
+    def _headline(self) -> str:
+        return f"{self._spelled()} from {self.period[0]} to {self.period[1]}"
+
+    def _spelled(self) -> str:
+        text = measures.uncertain(self.energy, self.budget.expanded, "energy")
+        return (
+            text
+            if np.isfinite(self.budget.expanded)
+            else f"{measures.amount(self.energy, 'energy', 3)}, partly extrapolated"
+        )
+
+    def _summary(self) -> Table:
+        rows = [["Cold" if self.options.system == "cooling" else "Energy", self._spelled()]]
+        if self.extrapolated_energy:
+            within = self.budget_within_limits
+            rows += [["Within the limits of use", measures.uncertain(within.value, within.expanded, "energy")]]
+            rows += [["Extrapolated", measures.amount(self.extrapolated_energy, "energy", 3)]]
+        if self.meter_energy is not None:
+            rows += [["The meter's own energy", measures.amount(self.meter_energy, "energy")]]
+        rows += [[f"Mass in {name}", measures.amount(mass, "mass")] for name, mass in self.masses.items()]
+        rows += [["Period", " to ".join(self.period)], ["Share of it covered", f"{100 * self.coverage:.1f} %"]]
+        rows += [["Rows", f"{self.rows}, of which {sum(self.left_out.values())} are left out"]]
+        return Table(["Result", "Value"], rows, self.calculation.station.name)
+
+    @cached_property
+    def _whole(self) -> Budget:
+        return _totals.budget_of(self._intervals, self.calculation, np.array(self._intervals.span))
+
+    def _budget_by(self, edges: Array) -> Budget:
+        return _totals.with_extrapolated(
+            _totals.budget_of(self._intervals, self.calculation, edges), self._intervals, edges
+        )
 
     @property
     def _carrier(self) -> str:
@@ -227,86 +302,29 @@ class Energy:
         }, covered
 
 
-def integrate(
-    source: Any,
-    station: AnyStation = None,
-    options: Options | None = None,
-    progress: Callable[[float], object] | None = None,
-) -> Energy:
-    """Return the energy of an archive: a path, bytes, a DataFrame, a `Sheet` or a key of `EXAMPLES`.
-
-    With no `station` it is a closed system at 1.6 MPa. `progress` is told the share done. Raises `InputError`,
-    which asks by name for whatever the file leaves open.
-    """
-    options = options or Options()
-    sheet = source if isinstance(source, Sheet) else open_sheet(source, options.sheet)
-    calculation, columns, findings = prepare(sheet, station, options)
-    if has_error(findings):
-        raise InputError(*findings)
-
-    def stage(begin: float, end: float) -> Callable[[float], object] | None:
-        return (lambda share: progress(begin + share * (end - begin))) if progress else None
-
-    log = read_log(sheet, columns, options, calculation.station.atmospheric_pressure, stage(0, 0.45))
-    del sheet
-    columns = [*(column for column in columns if column.quantity in ("date", "time", "meter")), *log.readings]
-    binding = _binding.bind(columns, calculation.system, options)
-    intervals = intervals_of(log, binding, calculation, options, stage(0.55, 1))
-    account = {
-        reason: int(n) for reason, n in zip(CODES, np.bincount(log.fate, minlength=len(CODES)), strict=True) if n
-    }
-    findings += [
-        *log.findings,
-        *_audit.data_findings(log, intervals, binding),
-        *_binding.constants(binding, calculation),
-    ]
-    result = Energy(columns, calculation, options, account, findings, intervals, log.clock)
+def energy_of(readings: Readings, progress: Progress | None = None) -> Energy:
+    """Integrate a table of readings."""
+    log, binding, calculation = readings._log.copy(), readings._binding, readings.calculation
+    intervals = intervals_of(log, binding, calculation, readings.options, progress)
+    counts = np.bincount(log.fate, minlength=len(CODES))
+    account = {reason: int(count) for reason, count in zip(CODES, counts, strict=True) if count}
+    findings = [*readings.findings, *_audit.data_findings(log, intervals, binding)]
+    result = Energy(
+        readings.columns, calculation, readings.options, account, findings, intervals, log.clock, tuple(readings.unused)
+    )
     masses = result._out_and_back and (result._total(result._out_and_back[0]), result._total(result._out_and_back[1]))
     closed = len(binding.carriers) == 1 or all(
         pipe.phase == "water" and pipe.role in CLOSED_PIPES for pipe in calculation.system.pipes.values()
     )
-    findings += _audit.disagreements(intervals, result.budget.relative, masses, closed)
-    findings += [*(f for f in calculation.findings if f.code in _OF_THE_STATION), *calculation.rules.findings()]
+    relative = result.budget.relative  # it also notes the rules that the result rests on
+    findings += _audit.disagreements(intervals, binding.own_energy, relative, masses, closed)
+    findings += [f for f in calculation.findings if f.code in _OF_THE_STATION or f.kind == "assumption"]
+    findings += calculation.rules.findings()
     findings.sort(key=lambda finding: finding.severity)
     return result
 
 
-def prepare(
-    sheet: Sheet, station: AnyStation, options: Options
-) -> tuple[stations.Calculation, list[Column], list[Finding]]:
-    """Return the station, the mapping, and what is missing from it or must be asked, without reading the data."""
-    if station is None:
-        columns, findings = recognise(sheet, options)
-        calculation = stations.calculate(_binding.closed_station(columns, options))
-        lone = next((c for c in columns if not c.pipe and c.quantity in ("flow", "volume", "amount")), None)
-        if (
-            lone
-            and not options.flow_side
-            and not any(kind_of(lone.unit, lone.quantity) == kind for kind in ("mass", "mass flow"))
-        ):
-            problem = (
-                "The flow sensor is taken to sit in the supply; in the return, the denser water would give 1 to 4 % "
-                "more energy"
-            )
-            findings.append(remark("flow-side-assumed", problem, "flow_side", "say which side it is on"))
-    else:
-        calculation = station if isinstance(station, stations.Calculation) else stations.calculate(station)
-        pipes = calculation.system.pipes
-        columns, findings = recognise(
-            sheet, options, {n: p.role for n, p in pipes.items()}, frozenset(n for n, p in pipes.items() if p.meter)
-        )
-        findings += [
-            f for f in calculation.findings if f.code in _OF_THE_METER or (f.severity == "error" and ".run." in f.field)
-        ]
-    if not any(finding.code == "long-format" for finding in findings):
-        asked = {finding.field for finding in findings}
-        binding = _binding.bind(columns, calculation.system, options)
-        findings = [
-            *(
-                f
-                for f in _binding.missing(binding, columns, calculation.system, sheet.headings)
-                if f.field not in asked
-            ),
-            *findings,
-        ]
-    return calculation, columns, [*findings, *sheet.findings]
+def _single(budget: Budget) -> Budget:
+    """Return the budget of the only period in plain numbers."""
+    rows = (replace(row, variance=row.variance[0], coefficient=np.mean(row.coefficient)) for row in budget.rows)
+    return Budget(budget.value[0], tuple(rows))

@@ -6,26 +6,25 @@ import numpy as np
 
 from heatlib import units
 from heatlib._arrays import Array
-from heatlib.archive._binding import Binding
-from heatlib.archive._clock import DAY, HOUR
-from heatlib.archive._intervals import Intervals
-from heatlib.archive._log import Log
+from heatlib.archive._integration._intervals import Intervals
+from heatlib.archive._reading._binding import Binding
+from heatlib.archive._reading._clock import DAY, HOUR, spelled_time
+from heatlib.archive._reading._columns import Column
+from heatlib.archive._reading._log import Log
 from heatlib.archive._reasons import CODES, REASONS
-from heatlib.findings import Finding, error, remark
+from heatlib.findings import Finding, assumption, error, quoted, remark
 
 _MENDS = {
     "bridged": "the readings at the two ends stand for the time between",
     "reversed": "check the sensors; their negative heat is in the sum",
+    "fault": "what passed then is unknown; check the sensor",
     "reset": "what passed in those intervals is unknown, and is not in the sum",
     "out-of-range": "check the units and the station's ranges",
     "wrong-phase": "check the station's fluid, and whether the pressures are gauge",
 }
-_TOLD_ELSEWHERE = ("used", "gap", "no-time", "other-meter", "empty")
-
-
-def spelled_time(seconds: float) -> str:
-    unit, size = next((u, s) for u, s in (("days", DAY), ("h", HOUR), ("min", 60), ("s", 0)) if seconds >= 2 * s)
-    return f"{units.significant(seconds / (size or 1), 3)} {unit}"
+_TOLD_ELSEWHERE = ("used", "gap", "no-time", "other-meter", "other-series", "empty", "extrapolated")
+# What loses no energy, or is the user's own choice.
+_HARMLESS = ("duplicate", "below-cut-off")
 
 
 def gaps_of(intervals: Intervals) -> Array:
@@ -41,9 +40,11 @@ def data_findings(log: Log, intervals: Intervals, binding: Binding) -> Iterator[
     counts = np.bincount(log.fate, minlength=len(CODES))
     for reason, count in zip(CODES, counts.tolist(), strict=True):
         if count and reason not in _TOLD_ELSEWHERE:
-            line = log.first_line + int(np.argmax(log.fate == CODES[reason]))
-            problem = f"{REASONS[reason]}: {count} row{'s' * (count > 1)}, the first on line {line}"
-            yield remark(f"rows-{reason}", problem, mend=_MENDS.get(reason, ""), value=count)
+            place = log.place(int(np.argmax(log.fate == CODES[reason])))
+            problem = f"{REASONS[reason]}: {count} row{'s' * (count > 1)}, the first on {place}"
+            quiet = reason in _HARMLESS or (reason == "bridged" and intervals.kind == "registers")
+            yield (assumption if quiet else remark)(f"rows-{reason}", problem, mend=_MENDS.get(reason, ""), value=count)
+    yield from _extrapolation(intervals)
     if (gaps := gaps_of(intervals)).size:
         lengths = gaps[:, 1] - gaps[:, 0]
         share, longest = lengths.sum() / np.ptp(intervals.span), gaps[np.argmax(lengths)]
@@ -63,7 +64,10 @@ def data_findings(log: Log, intervals: Intervals, binding: Binding) -> Iterator[
     spot = intervals.kind == "rates" or (
         intervals.kind == "registers" and any(c.quantity == "temperature" for c in binding.temperatures.values())
     )
-    if spot and intervals.step > 1.05 * HOUR:
+    if intervals.kind == "means" and intervals.step > 1.05 * HOUR:
+        problem = f"Means over {spelled_time(intervals.step)} hide how the flow and the temperatures move together"
+        yield remark("coarse-means", problem, mend="the uncertainty does not cover that; log at least hourly")
+    if spot and intervals.step > 1.05 * HOUR and log.logged != "on-change":
         what = "flows and temperatures" if intervals.kind == "rates" else "temperatures"
         problem = (
             f"Spot {what} {spelled_time(intervals.step)} apart cannot follow the load, and the uncertainty does not "
@@ -77,15 +81,22 @@ def data_findings(log: Log, intervals: Intervals, binding: Binding) -> Iterator[
             value=intervals.step,
             limit=HOUR,
         )
-    for column in binding.pressures.values():
-        if not ((unit := units.unit(column.unit)).gauge or unit.absolute):
-            mend = f"if it is gauge, give {column.role}={column.heading}:{column.unit} g"
-            yield remark(
-                "pressure-absolute",
-                f"The column “{column.heading}” is read as an absolute pressure",
-                f"columns.{column.role}",
-                mend,
-            )
+
+
+def _extrapolation(intervals: Intervals) -> Iterator[Finding]:
+    if not intervals.passed:
+        return
+    joules, beyond = np.abs(intervals.heat_flow) * intervals.duration, intervals.extrapolated
+    share = float(joules[beyond].sum() / max(joules.sum(), 1e-30))
+    limits = "; ".join(
+        f"{name} for {spelled_time(intervals.duration[own].sum())}" for name, own in intervals.passed.items()
+    )
+    problem = (
+        f"{units.percent(share)} of the energy, over {spelled_time(intervals.duration[beyond].sum())}, is extrapolated "
+        f"past a limit of the device: {limits}"
+    )
+    mend = "no standard gives that part an uncertainty; calibrate the device there, or fit one that suits these flows"
+    yield remark("rows-extrapolated", problem, mend=mend, value=share)
 
 
 def comparison(intervals: Intervals) -> tuple[float, float] | None:
@@ -96,13 +107,15 @@ def comparison(intervals: Intervals) -> tuple[float, float] | None:
 
 
 def disagreements(
-    intervals: Intervals, relative: float, masses: tuple[float, float] | None, closed: bool
+    intervals: Intervals, count: Column | None, relative: float, masses: tuple[float, float] | None, closed: bool
 ) -> Iterator[Finding]:
     """Compare with the meter's own energy, and the mass that went out with what came back."""
-    if (pair := comparison(intervals)) and abs(pair[0] - pair[1]) > np.fmax(relative, 0.01) * abs(pair[0]):
+    pair, by_power = comparison(intervals), count is not None and count.quantity == "power"
+    if count and pair and abs(pair[0] - abs(pair[1])) > np.fmax(relative, 0.05 if by_power else 0.01) * abs(pair[0]):
         ours, own = (units.unit("MWh").spell(energy, 5) for energy in pair)
         apart = f", {100 * (pair[0] / pair[1] - 1):+.1f} % from it" if pair[1] else ""
-        problem = f"Over the same intervals the meter's own energy is {own}, and the readings give {ours}{apart}"
+        source = f"the power in {quoted(count.heading)} adds up to" if by_power else "the meter's own energy is"
+        problem = f"Over the same intervals {source} {own}, and the readings give {ours}{apart}"
         yield remark(
             "meter-disagrees",
             problem,
