@@ -7,5 +7,6 @@ from heatlib.drawing._open_system import open_system
 from heatlib.drawing._run import meter_run
 from heatlib.drawing._schematic import schematic
 from heatlib.drawing._section import section
+from heatlib.drawing._sensors import sensors
 
-__all__ = ["Drawing", "heat_meter", "jet", "meter_run", "open_system", "schematic", "section"]
+__all__ = ["Drawing", "heat_meter", "jet", "meter_run", "open_system", "schematic", "section", "sensors"]

@@ -5,4 +5,4 @@ from tests.support import printed
 
 def test_sensitivity(visitor):
     visitor.open("03-sensitivity.ipynb").slide("Pressure, MPa", 4).type("Water temperature, °C", 226.85)
-    assert visitor.number("U′h by 3.75") == printed("0.383")  # Byts 2020, table 3.2
+    assert visitor.number("Uncertainty of enthalpy") == printed("0.383")  # Byts 2020, table 3.2
