@@ -56,9 +56,9 @@ def equipment_of(
         shared.computer,
         shared.clock,
         shared.barometer,
-        ErrorLimit(pair.absolute or 0.0, pair.relative or 0.0) if pair and pair.model_fields_set else None,
+        ErrorLimit(_or_zero(pair.absolute), _or_zero(pair.relative)) if pair and pair.model_fields_set else None,
         tuple(_pairs(station, system)),
-        HeatMeter(meter.accuracy_class, meter.rated_flow or np.nan, meter.least_difference, meter.relative or 0.0)
+        HeatMeter(meter.accuracy_class, meter.rated_flow or np.nan, meter.least_difference, _or_zero(meter.relative))
         if meter
         else None,
         shared.discharge_correlation,
@@ -171,7 +171,9 @@ def _instrument(channel: Channel, path: str, zero: float, rules: Rules, default:
             )
     main = _range(channel, path, zero, rules, default, channel)
     recorder = _link(channel.recorder, f"{path}.recorder", rules) if channel.recorder else None
-    return Instrument(main.links, main.lower, main.upper, zero, tuple(ranges), None, recorder, channel.sampling or 0.0)
+    return Instrument(
+        main.links, main.lower, main.upper, zero, tuple(ranges), None, recorder, _or_zero(channel.sampling)
+    )
 
 
 def _range(
@@ -188,7 +190,7 @@ def _range(
     links = tuple(_link(link, place, rules) for place, link in places.items())
     lower, upper = absolute(part.lower, -np.inf), absolute(part.upper, np.inf)
     recorded = (_link(channel.recorder, f"{path}.recorder", rules),) if channel.recorder and part is channel else ()
-    if np.all(np.isinf(upper)) and any(limit.reduced for link in links + recorded for limit in link.errors):
+    if np.all(np.isinf(upper)) and any(np.any(limit.reduced) for link in links + recorded for limit in link.errors):
         if not (default and np.all(np.isfinite(default.upper))):
             raise InputError(
                 error(
@@ -247,7 +249,11 @@ def _limit(errors: Errors, path: str, scale: float = 1.0) -> ErrorLimit:
     if not errors.has_figure:
         mend = "give its absolute, relative or reduced error, as in reduced = “0.25 %”"
         raise InputError(error("missing-figure", "This instrument has no error figure", path, mend))
-    return ErrorLimit(*(scale * (figure or 0.0) for figure in (errors.absolute, errors.relative, errors.reduced)))
+    return ErrorLimit(*(scale * _or_zero(figure) for figure in (errors.absolute, errors.relative, errors.reduced)))
+
+
+def _or_zero(figure: Values) -> Values:
+    return 0.0 if figure is None else figure  # a study's figure may be an array
 
 
 def _pairs(station: Station, system: energy.System) -> Iterator[tuple[str, str]]:

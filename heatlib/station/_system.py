@@ -30,7 +30,7 @@ def build_system(station: Station, rules: Rules) -> energy.System:
                     "missing-flow",
                     f"The scheme {station.scheme} needs the flow in this pipe",
                     f"pipes.{name}",
-                    "give it a meter, a mass_flow or a volume_flow",
+                    "give it a meter, a mass_flow or a volume_flow, or design a meter for it",
                 )
                 for name in unmetered
             )

@@ -27,7 +27,7 @@ class ErrorLimit:
 
     def at(self, reading: Values, span: Values = 0.0) -> Values:
         reading, span = floats(reading), floats(span)
-        return self.absolute + self.relative * np.abs(reading) + (self.reduced * span if self.reduced else 0.0)
+        return self.absolute + self.relative * np.abs(reading) + (self.reduced * span if np.any(self.reduced) else 0.0)
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,9 @@ class Instrument:
     def _own_limit(self, value: Values, share: Values) -> Values:
         if share:
             errors = [error for link in self.links for error in link.errors]
-            return np.sqrt(sum(np.square(e.at(1.0, 1 / share(self.upper) if e.reduced else 0.0)) for e in errors))
+            return np.sqrt(
+                sum(np.square(e.at(1.0, 1 / share(self.upper) if np.any(e.reduced) else 0.0)) for e in errors)
+            )
         reading, rooted, variance = value - self.zero, False, 0 * value
         span = self.upper - where(np.isfinite(self.lower), self.lower, self.zero)
         for link in self.links:
@@ -117,7 +119,7 @@ class Instrument:
             for error in link.errors:
                 if rooted:  # Δp ∝ y², so an error of y counts twice, and y's span is √(Δp·span) in Δp
                     own = (
-                        2 * error.at(reading, np.sqrt(np.abs(reading) * span) if error.reduced else 0.0)
+                        2 * error.at(reading, np.sqrt(np.abs(reading) * span) if np.any(error.reduced) else 0.0)
                         - error.absolute
                     )
                 else:
