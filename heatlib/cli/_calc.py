@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from heatlib.cli._output import STATION_HELP, Block, Outcome, add_command
+from heatlib.findings import finite_or_none
 
 
 def register(commands: Any) -> None:
@@ -26,18 +27,23 @@ def _run(options: argparse.Namespace) -> Outcome:
         replace(report.length_table(layout), title=f"Meter run in {name} (* computed)")
         for name, layout in calculation.layouts.items()
     ]
+    ranges = calculation.ranges
+    blocks += [table for table in (ranges.table(), report.error_limit_table(calculation)) if table and table.rows]
     if budget := calculation.budget:
         exact = " = ".join(units.unit(unit).spell(calculation.heat_flow) for unit in ("MW", "Gcal/h"))
         rounded = report.heat_flow_text(calculation, "MW" if abs(budget.value) >= 1e6 else "kW")
         blocks.append(
             replace(report.budget_table(budget, most=None if options.budget else 6), title="Uncertainty budget")
         )
-        blocks.append(
-            [
-                f"Heat flow: {exact}",
-                f"With its expanded uncertainty: {rounded} ({units.percent(budget.relative)}, k = 2)",
-            ]
-        )
+        answer = [
+            f"Heat flow: {exact}",
+            f"With its expanded uncertainty: {rounded} ({units.percent(budget.relative)}, k = 2)",
+        ]
     else:
-        blocks.append("Heat flow: none: see the errors below")
-    return Outcome(calculation.to_json(), blocks, calculation.findings)
+        answer = [f"Heat flow: {report.heat_flow_text(calculation)}. The errors say why."]
+    data = calculation.to_json()
+    for name, pipe in data["pipes"].items():
+        span = ranges.pipes.get(name)
+        pipe["least_measurable_flow"] = finite_or_none(span.least_measurable) if span and span.is_bounded else None
+        pipe["worst_uncertainty"] = finite_or_none(span.worst) if span and span.least else None
+    return Outcome(data, blocks, [*ranges.findings, *calculation.findings], answer)

@@ -72,7 +72,7 @@ def _set_off(answer: Sequence[str]) -> list[str]:
 
 def _notes(findings: Sequence[Finding], unfolded: bool) -> Iterator[list[str]]:
     loud, quiet = parted(findings)
-    yield [f"{standing(found)}: {found.message} {found.effect}".rstrip() for found in loud]
+    yield [f"{standing(found)}: {_listed(found)}" for found in loud]
     if unfolded:
         yield [f"{standing(found)}: {_listed(found)}" for found in quiet]
     elif quiet:

@@ -41,7 +41,8 @@ def _report(options: argparse.Namespace) -> Outcome:
 
     calculation, check = _checked(options)
     _text.write_bytes(options.output, report.protocol(calculation, check).encode())
-    return Outcome({}, [f"Wrote {options.output}"], [*calculation.findings, *(check.findings if check else ())])
+    findings = [*calculation.ranges.findings, *calculation.findings, *(check.findings if check else ())]
+    return Outcome({}, [], findings, [f"Wrote {options.output}"])
 
 
 def _points(options: argparse.Namespace) -> Outcome:

@@ -6,16 +6,22 @@
 92.8
 """
 
+from heatlib.design._comparison import Comparison, compare
 from heatlib.design._curve import REASONS, Curve, beta_for, curve
 from heatlib.design._duty import Duty, Load, Prices
-from heatlib.design._solve import Design, Solution, for_bore, for_dp, optimise, solve
-from heatlib.design._studies import Front, Stepping, Turndown, front, stepping, turndown
+from heatlib.design._meter import Design
+from heatlib.design._range import FlowRange
+from heatlib.design._solve import Solution, for_bore, for_dp, optimise, solve
+from heatlib.design._studies import Front, Stepping, front, stepping
+from heatlib.design._turndown import Turndown, turndown
 
 __all__ = [
     "REASONS",
+    "Comparison",
     "Curve",
     "Design",
     "Duty",
+    "FlowRange",
     "Front",
     "Load",
     "Prices",
@@ -23,6 +29,7 @@ __all__ = [
     "Stepping",
     "Turndown",
     "beta_for",
+    "compare",
     "curve",
     "for_bore",
     "for_dp",

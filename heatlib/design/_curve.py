@@ -2,13 +2,19 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from heatlib import energy, flow
 from heatlib._arrays import Array, Values, floats
+from heatlib._display import Pictured
+from heatlib._records import Figure, figure_frame, figure_table
+from heatlib.charts import Chart
 from heatlib.design._duty import MARGIN, Duty
-from heatlib.uncertainty import Budget, Instrument, Model, model_of, standard_range
+from heatlib.findings import InputError, error
+from heatlib.tables import Table
+from heatlib.uncertainty import Budget, Equipment, Instrument, Model, model_of, standard_range
 
 REASONS = {
     "beta": "β outside the device's limits",
@@ -20,19 +26,33 @@ REASONS = {
     "loss": "loss above the allowed",
     "run": "too little straight pipe",
     "step": "two flows share this Δp",
+    "wet": "outside the wet-steam model",
 }
 
 
 @dataclass(frozen=True)
-class Curve:
+class Curve(Pictured):
     """Meters of each working `beta` that pass the duty's largest flow. Every result is an array like `beta`.
 
-    Each has a Δp transmitter ranged to its own Δp, unless `upper` gives standard ranges [Pa].
+    Each has a Δp transmitter ranged to its own Δp, unless `upper` gives standard ranges [Pa]. `second` gives
+    each one more transmitter of the same kind and of that range, or none where it is 0.
     """
 
     duty: Duty
     beta: Array
     upper: Array | None = None
+    second: Array | None = None
+
+    def picked(self, indices: Values) -> "Curve":
+        """Return some of these meters."""
+        upper, second = (None if part is None else part[indices] for part in (self.upper, self.second))
+        return Curve(self.duty, self.beta[indices], upper, second)
+
+    def ranged(self, upper: Array) -> "Curve":
+        """Return the same meters with transmitters of these ranges."""
+        meters = replace(self, upper=upper)
+        vars(meters)["_ends"] = self._ends  # no flow depends on the transmitter
+        return meters
 
     @property
     def bore(self) -> Array:
@@ -61,9 +81,8 @@ class Curve:
             for limit in metered.limits:
                 margin = 0 if limit.name in ("pipe-bore", "dp") else MARGIN
                 tight = replace(limit, least=limit.least * (1 + margin), greatest=limit.greatest * (1 - margin))
-                found[limit.name if limit.name in found else "dp-ratio"] |= np.broadcast_to(
-                    tight.broken, np.shape(metered.dp)
-                ).any(1)
+                reason = limit.name if limit.name in found else "dp-ratio" if limit.name == "dp" else "wet"
+                found[reason] |= np.broadcast_to(tight.broken, np.shape(metered.dp)).any(1)
         found["dp-ratio"] |= np.isnan(self.dp) & (self.beta < 1)  # steam cannot pass so small a bore at all
         found["loss"] = self.pressure_loss > duty.max_loss * (1 - MARGIN)
         found["run"] = np.isinf(duty.run_addition(self.beta))
@@ -78,6 +97,13 @@ class Curve:
         return ~np.logical_or.reduce(list(self.forbidden.values())) & np.isfinite(self.pressure_loss)
 
     @cached_property
+    def score(self) -> Array:
+        """The objective's uncertainty where a meter is allowed, and infinity elsewhere."""
+        if not self.allowed.any():
+            return np.full(self.beta.shape, np.inf)
+        return np.where(self.allowed & np.isfinite(self.uncertainty), self.uncertainty, np.inf)
+
+    @cached_property
     def flow_budget(self) -> Budget:
         """The budget of the mass flow at the duty's load."""
         return _squeezed(self.flow_model().budget(f"{self.duty.pipe}.mass_flow"))
@@ -85,7 +111,20 @@ class Curve:
     @cached_property
     def energy_budget(self) -> Budget:
         """The budget of the whole station's energy [J] over the load profile."""
-        return self._profile_model.total(self._times)
+        duty = self.duty
+        if all(term.flow != duty.pipe for term in duty.system.terms):
+            problem = f"The meter in {duty.pipe} is not in the heat flow, so it cannot change the energy's uncertainty"
+            mend = "design it for the uncertainty of its own flow, or choose a scheme that uses this flow"
+            fix = {"duty.objective": "flow"} if duty.objective == "energy" else None
+            raise InputError(error("not-in-heat-flow", problem, "duty.objective", mend, fix=fix))
+        budget = self._profile_model.total(self._times)
+        if np.all(budget.value == 0):
+            problem, mend = (
+                "The station delivers no heat over its year",
+                "check its temperatures, or design for the flow",
+            )
+            raise InputError(error("no-heat-flow", problem, "duty.objective", mend))
+        return budget
 
     @property
     def uncertainty(self) -> Array:
@@ -108,10 +147,21 @@ class Curve:
     def flow_model(self, loads: Values = None, transmitter: Instrument | None = None) -> Model:
         """Return the model of the designed pipe alone, with a row for each β and a column for each load."""
         duty = self.duty
-        alone = energy.System({duty.pipe: duty.system.pipes[duty.pipe]}, ())
-        return self._model(
-            alone, {duty.pipe: duty.max_flow * floats(duty.load if loads is None else loads)}, transmitter
+        flows = {duty.pipe: duty.max_flow * floats(duty.load if loads is None else loads, "")}
+        return self._model(duty.alone, flows, transmitter)
+
+    def equipped(self, system: energy.System, transmitter: Instrument | None = None) -> tuple[energy.System, Equipment]:
+        """Return `system` with these bores in the designed pipe, and the equipment that goes with them."""
+        duty, transmitter = self.duty, transmitter or self.transmitter
+        own, addition = duty.equipment.pipes[duty.pipe], duty.run_addition(self.beta)[:, None]
+        own = (
+            replace(own, complex=transmitter)
+            if own.complex
+            else replace(own, instruments={**own.instruments, "dp": transmitter})
         )
+        own = replace(own, installation=np.where(np.isinf(addition), 0, addition))
+        equipment = replace(duty.equipment, pipes={**duty.equipment.pipes, duty.pipe: own})
+        return system.with_values({f"{duty.pipe}.bore": self.bore[:, None]}), equipment
 
     @cached_property
     def transmitter(self) -> Instrument:
@@ -129,7 +179,60 @@ class Curve:
                 top = np.minimum(standard_range(top, self.duty.dp_scale, self.duty.rules), upper * 0.63)
             return replace(part, lower=part.lower * scale, upper=top)
 
-        return replace(model, lower=model.lower * scale, upper=upper, ranges=tuple(map(narrower, model.ranges)))
+        ranges = list(map(narrower, model.ranges))
+        if self.second is not None:
+            ranges.append(replace(model, lower=-np.inf, upper=self.second[:, None], ranges=()))
+        return replace(model, lower=model.lower * scale, upper=upper, ranges=tuple(ranges))
+
+    def chart(self) -> Chart:
+        """Return the objective's uncertainty and its largest parts against β, with what is ruled out shaded."""
+        duty = self.duty
+        budget = self.flow_budget if duty.objective == "flow" else self.energy_budget
+        least = self.score.min() if self.allowed.any() else np.nanmin(np.r_[self.uncertainty, 0.05])
+        chart = Chart(
+            f"Uncertainty of {duty.objective} against β",
+            "Diameter ratio β",
+            ("Expanded uncertainty", "percentage"),
+            caption="The parts add in quadrature to the total. No meter may be built in a shaded span.",
+            height=400,
+            x_range=(self.beta.min(), self.beta.max()),
+            y_range=(0, 1.7 * least),
+        )
+        chart.line(self.beta, budget.relative, "total", colour="ink", width=3)
+        variances: dict[str, Values] = {}
+        for row in budget.rows:
+            if row.input:
+                name = row.input.label.removeprefix(f"{duty.pipe}: " * (duty.objective == "flow"))
+                variances[name] = variances.get(name, 0) + row.variance
+        parts = {name: 2 * np.sqrt(variance) / np.abs(budget.value) for name, variance in variances.items()}
+        chart.parts(self.beta, parts, most=4)
+        for reason, where in self.forbidden.items():
+            chart.shade(self.beta, where, REASONS[reason])
+        return chart
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame in SI, with a row for each β."""
+        return figure_frame(self._figures())
+
+    def _figures(self) -> list[Figure]:
+        return [
+            Figure("beta", "β", "", self.beta),
+            Figure("bore", "Bore", "mm", self.bore),
+            Figure("dp", "Δp", "kPa", self.dp),
+            Figure("pressure_loss", "Pressure loss", "kPa", self.pressure_loss),
+            Figure("uncertainty", f"Uncertainty of {self.duty.objective}", "%", self.uncertainty),
+            Figure("allowed", "Allowed", "", self.allowed),
+        ]
+
+    def _headline(self) -> str:
+        return f"{self.beta.size} meters, {np.count_nonzero(self.allowed)} allowed"
+
+    def _summary(self) -> Table:
+        shown = np.unique(np.linspace(0, self.beta.size - 1, 12).round().astype(int))
+        table = figure_table([figure._replace(values=figure.values[shown]) for figure in self._figures()])
+        return replace(
+            table, title=f"{shown.size} of {self.beta.size} meters" * (shown.size < self.beta.size), digits=4
+        )
 
     @cached_property
     def _ends(self) -> flow.Flow:
@@ -157,17 +260,8 @@ class Curve:
         return self._model(duty.system.with_values(temperatures), flows, None)
 
     def _model(self, system: energy.System, flows: dict[str, Values], transmitter: Instrument | None) -> Model:
-        duty, transmitter = self.duty, transmitter or self.transmitter
-        own, addition = duty.equipment.pipes[duty.pipe], duty.run_addition(self.beta)[:, None]
-        own = (
-            replace(own, complex=transmitter)
-            if own.complex
-            else replace(own, instruments={**own.instruments, "dp": transmitter})
-        )
-        own = replace(own, installation=np.where(np.isinf(addition), 0, addition))
-        equipment = replace(duty.equipment, pipes={**duty.equipment.pipes, duty.pipe: own})
-        system = system.with_values({f"{duty.pipe}.bore": self.bore[:, None]}).with_flows(flows)
-        return model_of(system, equipment, duty.rules, check=False)
+        system, equipment = self.equipped(system, transmitter)
+        return model_of(system.with_flows(flows), equipment, self.duty.rules, check=False)
 
 
 def curve(duty: Duty, beta: Values = None) -> Curve:
@@ -175,16 +269,16 @@ def curve(duty: Duty, beta: Values = None) -> Curve:
     if beta is None:
         least, greatest = duty.meter.device.beta_range
         beta = np.linspace(least * (1 + 2 * MARGIN), greatest * (1 - 2 * MARGIN), 500)
-    return Curve(duty, np.atleast_1d(floats(beta)))
+    return Curve(duty, np.atleast_1d(floats(beta, "")))
 
 
 def beta_for(duty: Duty, dp: Values) -> Values:
     """Return the working β that passes the largest flow at `dp` [Pa], whether or not it is allowed."""
-    fluid = duty.fluid
-    reynolds = 4 * duty.max_flow / (np.pi * duty.meter.working_bores(fluid.temperature)[1] * fluid.viscosity)
-    beta = previous = 0.5 + 0 * floats(dp)
+    fluid, dp = duty.fluid, floats(dp, "Pa")
+    beta = previous = 0.5 + 0 * dp
     for _ in range(40):
         meter = replace(duty.meter, bore=duty.bore_at(beta))
+        reynolds = flow.reynolds_for(meter, fluid, duty.max_flow, dp)
         passed = flow.through(meter, fluid, dp, extrapolate=True, held_reynolds=reynolds).mass_flow
         # The flow goes as β²·E, but for the slow change of C and ε.
         opening = np.square(beta**2 * duty.max_flow / passed) / (1 - beta**4)

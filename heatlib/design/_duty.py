@@ -9,16 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heatlib import devices, energy, flow, installation
+from heatlib import devices, energy, flow, installation, measures
 from heatlib._arrays import Array, Values
+from heatlib._display import Shown
+from heatlib._records import convert_fields
 from heatlib.findings import Finding, has_error
 from heatlib.rules import Rules
+from heatlib.tables import Table
 from heatlib.uncertainty import Equipment
 
 # A design keeps this far inside every limit, so that writing it down cannot carry it over one.
 MARGIN = 1e-6
 # Assumptions that matter only to the whole station's energy.
-_OF_ENERGY = ("default-profile", "like-devices-favoured")
+_OF_ENERGY = ("default-profile", "like-devices-favoured", "meter-to-come")
 
 
 class Load(NamedTuple):
@@ -39,13 +42,15 @@ class Prices(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Duty:
+class Duty(Shown):
     """The meter in `pipe` of `system` must pass `max_flow` [kg/s] and meter down to `least_load` of it.
 
     The `objective` is the uncertainty of "flow" at `load`, or of "energy" over `profile`. `other_flows` are
     the other pipes' mass flows at full duty. `dp_scale` is the size in Pa of the unit in which standard Δp
     ranges are round. With a `dp` [Pa] the meter is sized for it, not optimised. `station.duty` builds a duty
-    from a station file, and lists its `assumptions`.
+    from a station file, and lists its `assumptions`. `required` is the relative expanded uncertainty that the flow
+    must keep over the whole range, and `flow_unit` the unit in which messages give flows. `table` is where the
+    station file keeps the flows, for the fixes of findings.
     """
 
     system: energy.System
@@ -65,6 +70,22 @@ class Duty:
     rules: Rules = field(default_factory=Rules)
     dp: float | None = None
     assumptions: tuple[Finding, ...] = ()
+    required: float | None = None
+    flow_unit: str = "t/h"
+    table: str = "duty"
+
+    def __post_init__(self) -> None:
+        convert_fields(self, max_flow="kg/s", least_load="", max_loss="Pa", load="", dp="Pa", required="")
+
+    @property
+    def min_flow(self) -> float:
+        """The least flow to be metered [kg/s]."""
+        return self.max_flow * self.least_load
+
+    @property
+    def alone(self) -> energy.System:
+        """The designed pipe without the rest of the station."""
+        return energy.System({self.pipe: self.system.pipes[self.pipe]}, ())
 
     @property
     def meter(self) -> flow.Meter:
@@ -85,6 +106,23 @@ class Duty:
         """Return the defaults and the unverified rules that the work done so far rests on."""
         relevant = (f for f in self.assumptions if f.code not in _OF_ENERGY or self.objective == "energy")
         return [*relevant, *self.rules.findings()]
+
+    def _headline(self) -> str:
+        least, largest = (measures.amount(q, "mass flow", 4) for q in (self.min_flow, self.max_flow))
+        return f"{self.meter.device.name} in {self.pipe}, {least} to {largest}"
+
+    def _summary(self) -> Table:
+        rows = [
+            ["Device", self.meter.device.title],
+            ["Pipe bore D at 20 °C", measures.amount(self.meter.pipe_bore, "length")],
+            ["Largest flow", measures.amount(self.max_flow, "mass flow")],
+            ["Least flow", measures.amount(self.min_flow, "mass flow")],
+            ["Required uncertainty", self.required and f"{100 * self.required:g} %"],
+            ["Allowed loss", np.isfinite(self.max_loss) and measures.amount(self.max_loss, "pressure difference")],
+            ["Given Δp", self.dp and measures.amount(self.dp, "pressure difference")],
+            ["Least uncertainty of", self.dp is None and self.objective],
+        ]
+        return Table([f"Duty of {self.pipe}", ""], [row for row in rows if row[1]])
 
     def with_device(self, name: str) -> "Duty":
         """Return the same duty for another key of `devices.TITLES`."""

@@ -1,47 +1,28 @@
 """The four calculations of Byts 2020, section 4.5, each with the nearest meter that can be bought."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from heatlib._arrays import Array, Values
+from heatlib._arrays import Array, Values, floats
+from heatlib._display import Pictured
+from heatlib.charts import Chart
 from heatlib.design._curve import REASONS, Curve, beta_for, curve
 from heatlib.design._duty import MARGIN, Duty
+from heatlib.design._meter import Design, design_at, meter_table, standard_ranges, to_buy
 from heatlib.design._refusal import no_design
+from heatlib.design._remarks import BINDINGS, flat_optimum, of_meter
 from heatlib.findings import Finding, InputError, error, remark
-from heatlib.uncertainty import standard_range
-from heatlib.uncertainty._instruments import OVERRANGE
-from heatlib.units import percent, significant
-
-_BORE_STEP = 1e-5
+from heatlib.tables import Table
 
 
 @dataclass(frozen=True)
-class Design:
-    """One meter, in SI: its `bore` at 20 °C, and its `dp` and `pressure_loss` at the largest flow.
-
-    `upper` is the range of its Δp transmitter. `uncertainty` is that of the duty's objective; like
-    `flow_uncertainty` it is relative and expanded. `curve` holds this one meter, for its budgets and costs.
-    """
-
-    device: str
-    bore: float
-    beta: float
-    dp: float
-    upper: float
-    pressure_loss: float
-    flow_uncertainty: float
-    uncertainty: float
-    curve: Curve
-
-
-@dataclass(frozen=True)
-class Solution:
+class Solution(Pictured):
     """The `exact` answer, and one with a standard range and a bore in whole 0.01 mm, if any keeps every limit.
 
     `binding` is the key of `REASONS` that holds the optimum where it is, or None. `curve` is the search's
-    first sweep, for drawing.
+    first sweep, for drawing. The `findings` hold an error if the meter does not keep what the duty requires.
     """
 
     exact: Design
@@ -49,6 +30,41 @@ class Solution:
     binding: str | None
     curve: Curve
     findings: list[Finding]
+
+    @property
+    def meter(self) -> Design:
+        """The meter to build: the one to buy, or the exact one if none can be bought."""
+        return self.buyable or self.exact
+
+    @property
+    def explanation(self) -> str:
+        """A sentence on what sets the bore of an optimum."""
+        if self.binding is None:
+            return "No limit sets the bore: a wider one and a narrower one would both measure worse."
+        cause, otherwise = BINDINGS[self.binding]
+        return f"The bore is set by {cause}: one that measures better would {otherwise}."
+
+    def table(self, dp_unit: str | None = None) -> Table:
+        """Return the exact meter beside the one to buy. Pressures are in `dp_unit`, or in that of the duty."""
+        return meter_table({"Exact": self.exact} | ({"To buy": self.buyable} if self.buyable else {}), dp_unit)
+
+    def chart(self) -> Chart:
+        """Return the uncertainty and its parts against β, with the meter to build."""
+        name = "to buy" if self.buyable else "exact"
+        return self.curve.chart().points(self.meter.beta, self.meter.uncertainty, name, colour="ink", size=12)
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame in SI, with a row for the exact meter and one for the one to buy."""
+        keys = ["bore", "beta", "dp", "upper", "second", "pressure_loss", "flow_uncertainty", "uncertainty"]
+        meters = {"exact": self.exact, "buyable": self.buyable}
+        rows = [[name, *(getattr(meter, key) for key in keys)] for name, meter in meters.items() if meter]
+        return Table(["meter", *keys], rows).to_frame().set_index("meter")
+
+    def _headline(self) -> str:
+        return self.meter._headline()
+
+    def _summary(self) -> Table:
+        return self.table()
 
 
 def solve(duty: Duty) -> Solution:
@@ -58,8 +74,23 @@ def solve(duty: Duty) -> Solution:
 
 def optimise(duty: Duty) -> Solution:
     """Return the meter of least uncertainty within every limit of the duty. Raises `InputError` if there is none."""
+    found = _optimum(duty)
+    if isinstance(found, Curve):
+        raise InputError(*no_design(duty, found))
+    return found
+
+
+def attempt(duty: Duty, bore: float | None = None) -> Solution | Curve:
+    """Solve the duty, or return the meters that were ruled out, with no search for a duty that works."""
+    if bore is None and duty.dp is None:
+        return _optimum(duty)
+    one = _one(duty, duty.dp, bore)
+    return _given(one, curve(duty), bore is not None) if one.allowed[0] else one
+
+
+def _optimum(duty: Duty) -> Solution | Curve:
     sweep = curve(duty)
-    beta, score = sweep.beta, _score(sweep)
+    beta, score = sweep.beta, sweep.score
     # The curve has kinks and steps, so no one descent can be trusted: each promising dip is searched, and
     # each place where one limit gives way to another, since a narrow window may lie there.
     brackets = [*_dips(beta, score), *_handovers(sweep)]
@@ -68,19 +99,19 @@ def optimise(duty: Duty) -> Solution:
         points = min(max(600 // len(brackets), 24), 130)
         closer = curve(duty, np.concatenate([np.linspace(low, high, points)[1:-1] for low, high in brackets]))
         beta, first = np.unique(np.r_[beta, closer.beta], return_index=True)
-        score = np.r_[score, _score(closer)][first]
+        score = np.r_[score, closer.score][first]
         brackets = _dips(beta, score)
     if not np.isfinite(score).any():
-        raise InputError(*no_design(duty, sweep))
+        return sweep
     best = float(beta[np.argmin(score)])
     around = curve(duty, best + np.array([0, -20, 20]) * MARGIN)
     binding = _binding(around, sweep)
-    exact = _design(around, 0)
+    exact = design_at(around, 0)
     ranges = standard_ranges(
         duty, sweep.dp[sweep.allowed].min(initial=exact.dp), sweep.dp[sweep.allowed].max(initial=exact.dp)
     )
-    solution = _solution(exact, _buyable(duty, np.r_[beta_for(duty, ranges), best]), binding, sweep)
-    return replace(solution, findings=[*_nearly_as_good(exact, sweep), *solution.findings])
+    buyable = to_buy(duty, np.r_[beta_for(duty, ranges), best])
+    return _solution(exact, buyable, binding, sweep, *flat_optimum(exact, sweep))
 
 
 def _binding(around: Curve, sweep: Curve) -> str | None:
@@ -94,75 +125,45 @@ def _binding(around: Curve, sweep: Curve) -> str | None:
     return next((reason for reason, where in sweep.forbidden.items() if where[nearest].any()), None)
 
 
-def _nearly_as_good(best: Design, sweep: Curve) -> Iterator[Finding]:
-    close = np.flatnonzero(_score(sweep) <= 1.02 * best.uncertainty)
-    if close.size and sweep.pressure_loss[n := close[-1]] < best.pressure_loss / 2:
-        yield remark(
-            "flat-optimum",
-            f"The optimum is flat: β = {sweep.beta[n]:.3f} gives {percent(sweep.uncertainty[n], 3)} for "
-            f"{percent(best.uncertainty, 3)}, with a loss of {sweep.pressure_loss[n] / 1e3:.3g} kPa for "
-            f"{best.pressure_loss / 1e3:.3g} kPa",
-            "duty.max_loss",
-            "limit the loss, unless pressure costs nothing",
-            fix={"duty.max_loss": f"{significant(sweep.pressure_loss[n] / 1e3, 3, 'up')} kPa"},
-        )
-
-
 def for_dp(duty: Duty, dp: float) -> Solution:
     """Return the meter that passes the largest flow at `dp` [Pa]. Raises `InputError` if it breaks a limit."""
+    dp = dp if isinstance(dp, float) else float(floats(dp, "Pa"))  # a typed quantity keeps its unit, for messages
     if not dp > 0:
         raise InputError(error("impossible-value", "The upper Δp must be above zero", value=dp, limit=0.0))
-    return _given(duty, float(beta_for(duty, min(dp, duty.fluid.pressure / 2))), "Δp", dp)
+    return _checked(_one(duty, dp, None), "Δp", dp)
 
 
 def for_bore(duty: Duty, bore: float) -> Solution:
     """Return the meter of this `bore` [m] at 20 °C, with the Δp that the largest flow gives it."""
-    return _given(duty, bore / float(duty.bore_at(1.0)), "bore", bore)
+    bore = float(floats(bore, "m"))
+    if not bore > 0:
+        raise InputError(error("impossible-value", "The bore must be above zero", value=bore, limit=0.0))
+    return _checked(_one(duty, None, bore), "bore", bore)
 
 
-def standard_ranges(duty: Duty, least: float, greatest: float) -> Array:
-    """Return the standard upper limits from the one that holds `least` to the one that holds `greatest`."""
-    duty.rules.note("standard-ranges")
-    return np.unique(standard_range(np.geomspace(least, greatest, 400), duty.dp_scale, duty.rules))
+def _one(duty: Duty, dp: Values, bore: Values) -> Curve:
+    if bore is None:
+        return curve(duty, beta_for(duty, min(dp, duty.fluid.pressure / 2)))
+    return curve(duty, floats(bore, "m") / duty.bore_at(1.0))
 
 
-def _given(duty: Duty, beta: float, what: str, value: float) -> Solution:
-    one, sweep = curve(duty, beta), curve(duty)
+def _checked(one: Curve, what: str, value: float) -> Solution:
+    sweep = curve(one.duty)
     if not one.allowed[0]:
-        raise InputError(*no_design(duty, sweep, (what, value, one)))
-    return _solution(_design(one, 0), _buyable(duty, one.beta), None, sweep)
+        raise InputError(*no_design(one.duty, sweep, (what, value, one)))
+    return _given(one, sweep, what == "bore")
 
 
-def _solution(exact: Design, buyable: Design | None, binding: str | None, sweep: Curve) -> Solution:
-    findings = []
+def _given(one: Curve, sweep: Curve, keep_bore: bool) -> Solution:
+    return _solution(design_at(one, 0), to_buy(one.duty, one.beta, keep_bore=keep_bore), None, sweep)
+
+
+def _solution(exact: Design, buyable: Design | None, binding: str | None, sweep: Curve, *more: Finding) -> Solution:
+    findings = [*of_meter(buyable or exact), *more]
     if buyable is None:
-        findings.append(
-            remark("not-buyable", "No bore in whole 0.01 mm keeps every limit", mend="ease the limit that binds")
-        )
-    if layout := sweep.duty.layout_at((buyable or exact).beta):
-        findings += [finding.under(f"pipes.{sweep.duty.pipe}.run") for finding in layout.findings]
+        mend = "ease the limit that sets the bore"
+        findings.append(remark("not-buyable", "No bore in whole 0.01 mm keeps every limit", mend=mend))
     return Solution(exact, buyable, binding, sweep, findings + sweep.duty.findings())
-
-
-def _buyable(duty: Duty, beta: Array) -> Design | None:
-    """Round each bore both ways, give it the least standard range that holds its Δp, and take the best."""
-    duty.rules.note("standard-ranges")
-    steps = duty.bore_at(beta[np.isfinite(beta)]) / _BORE_STEP
-    nearest = np.round(steps)
-    bores = np.r_[nearest, nearest + np.where(steps > nearest, 1, -1)] * _BORE_STEP
-    rounded = curve(duty, bores / duty.bore_at(1.0))
-    options = replace(rounded, upper=standard_range(np.nan_to_num(rounded.dp), duty.dp_scale, duty.rules))
-    # The nearer rounding is taken wherever it keeps the limits and the range.
-    score, count = _score(options), len(nearest)
-    keep_nearer = np.isfinite(score[:count]) & (options.upper[:count] <= options.upper[count:] * OVERRANGE)  # type: ignore[index]
-    score[count:][keep_nearer] = np.inf
-    return _design(options, int(np.argmin(score))) if np.isfinite(score).any() else None
-
-
-def _score(meters: Curve) -> Array:
-    if not meters.allowed.any():
-        return np.full(meters.beta.shape, np.inf)
-    return np.where(meters.allowed & np.isfinite(meters.uncertainty), meters.uncertainty, np.inf)
 
 
 def _dips(beta: Array, score: Array, count: int = 8) -> list[tuple[float, float]]:
@@ -180,19 +181,3 @@ def _handovers(sweep: Curve) -> list[tuple[float, float]]:
     reasons: Values = np.array([sweep.forbidden[reason] for reason in REASONS])
     unrelated = ~(reasons[:, :-1] & reasons[:, 1:]).any(0) & ~sweep.allowed[:-1] & ~sweep.allowed[1:]
     return [(sweep.beta[n], sweep.beta[n + 1]) for n in np.flatnonzero(unrelated)[:8]]
-
-
-def _design(meters: Curve, index: int) -> Design:
-    upper = meters.dp if meters.upper is None else meters.upper
-    numbers = (
-        meters.bore,
-        meters.beta,
-        meters.dp,
-        upper,
-        meters.pressure_loss,
-        meters.flow_budget.relative,
-        meters.uncertainty,
-    )
-    bore, beta, dp, top, loss, of_flow, of_objective = (float(values[index]) for values in numbers)
-    alone = Curve(meters.duty, meters.beta[[index]], None if meters.upper is None else meters.upper[[index]])
-    return Design(meters.duty.meter.device.name, bore, beta, dp, top, loss, of_flow, of_objective, alone)

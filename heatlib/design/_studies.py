@@ -1,67 +1,26 @@
-"""Beyond one optimum: turndown, the thesis's own stepping, and the trade of pumping against doubt."""
+"""Beyond one optimum: the thesis's own stepping, and the trade of pumping against doubt."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from heatlib import devices
+from heatlib import devices, units
 from heatlib._arrays import Array, Values
-from heatlib.design._curve import Curve, beta_for, curve
+from heatlib._display import Pictured, Shown
+from heatlib.charts import Chart
+from heatlib.design._curve import REASONS, Curve, beta_for, curve
 from heatlib.design._duty import MARGIN, Duty
+from heatlib.design._meter import standard_ranges
 from heatlib.design._refusal import no_design
-from heatlib.design._solve import Design, standard_ranges
 from heatlib.findings import Finding, InputError
 from heatlib.fits import published
+from heatlib.tables import Table
 from heatlib.uncertainty import thesis
 
 
 @dataclass(frozen=True)
-class Turndown:
-    """The flow uncertainty at each of `loads` with the design's transmitter, and with one more of range `second`.
-
-    `ratio` and `ratio_with_second` are the largest flow over the least that still meets the requirement and
-    the limits of use; NaN if not even the largest does.
-    """
-
-    loads: Array
-    uncertainty: Array
-    uncertainty_with_second: Array
-    second: float
-    ratio: float
-    ratio_with_second: float
-
-
-def turndown(design: Design, required: float) -> Turndown:
-    """Return how far down a design keeps a `required` relative uncertainty of flow, to a hundredth of its largest."""
-    meter, loads = design.curve, np.geomspace(1, 0.01, 120)
-    duty, first = meter.duty, meter.transmitter
-    lowest = min(float(np.min(part.upper)) for part in (first, *first.ranges))
-    seconds = standard_ranges(duty, lowest / 300, lowest / 2)
-    # The first row has a second range of nothing, and so stands for the design as it is.
-    extra = replace(first, upper=np.r_[0, seconds][:, None], lower=-np.inf, ranges=())
-    copies = replace(meter, beta=meter.beta.repeat(seconds.size + 1), upper=None)
-    model = copies.flow_model(loads, replace(first, ranges=(*first.ranges, extra)))
-    metered = model.result.pipes[duty.pipe].flow
-    assert metered
-    uncertainty = np.where(metered.outside_limits, np.nan, model.budget(f"{duty.pipe}.mass_flow").relative)
-    ratios = [_reach(loads, row, required) for row in uncertainty]
-    best = 1 + int(np.argmax(np.nan_to_num(ratios[1:]) - np.nanmean(np.nan_to_num(uncertainty[1:]), axis=1)))
-    return Turndown(loads, uncertainty[0], uncertainty[best], float(seconds[best - 1]), ratios[0], ratios[best])
-
-
-def _reach(loads: Array, uncertainty: Array, required: float) -> float:
-    failing = np.flatnonzero(~(uncertainty <= required))
-    if not failing.size:
-        return float(1 / loads[-1])
-    if (n := failing[0]) == 0:
-        return np.nan
-    if np.isnan(uncertainty[n]):
-        return float(1 / loads[n - 1])
-    return float(np.exp(-np.interp(required, uncertainty[n - 1 : n + 1], np.log(loads[n - 1 : n + 1]))))
-
-
-@dataclass(frozen=True)
-class Stepping:
+class Stepping(Shown):
     """The thesis's optimiser: a meter for each standard upper Δp, judged by 2.27 and by its loss quadratic.
 
     `best` is the position of the least `uncertainty` among those `accepted`, or None.
@@ -73,6 +32,35 @@ class Stepping:
     allowed_beta: Array
     accepted: Values
     best: int | None
+
+    def table(self, dp_unit: str | None = None) -> Table:
+        """Return a row for each standard range. Pressures are in `dp_unit`, or in that of the duty."""
+        meters = self.meters
+        unit = units.unit(dp_unit or meters.duty.dp_unit)
+        shown = units.pretty(unit.text)
+        columns = {
+            f"Δp range, {shown}": unit.from_si(meters.upper),
+            "β": meters.beta,
+            "Least β for the allowed loss": self.allowed_beta if np.isfinite(meters.duty.max_loss) else None,
+            f"Loss by the fitted formula, {shown}": unit.from_si(self.fitted_loss),
+            f"Exact loss, {shown}": unit.from_si(meters.pressure_loss),
+            "Uncertainty of flow, %": 100 * self.uncertainty,
+            "Verdict": np.array([self._verdict(n) for n in range(meters.beta.size)]),
+        }
+        kept = {name: values.tolist() for name, values in columns.items() if values is not None}
+        return Table(list(kept), list(zip(*kept.values(), strict=True)), digits=4)
+
+    def _verdict(self, n: int) -> str:
+        if self.accepted[n]:
+            return "the best" if n == self.best else "allowed"
+        return next((REASONS[reason] for reason, where in self.meters.forbidden.items() if where[n]), REASONS["loss"])
+
+    def _headline(self) -> str:
+        best = "none allowed" if self.best is None else f"the best has β = {self.meters.beta[self.best]:.4f}"
+        return f"{self.meters.beta.size} standard ranges, {best}"
+
+    def _summary(self) -> Table:
+        return self.table()
 
 
 def stepping(duty: Duty) -> Stepping:
@@ -101,7 +89,7 @@ def stepping(duty: Duty) -> Stepping:
 
 
 @dataclass(frozen=True)
-class Front:
+class Front(Pictured):
     """Allowed meters of every device, with the cost of pumping and the value in doubt over the load profile.
 
     `efficient` marks the Pareto front: those that no other meter beats in both.
@@ -115,6 +103,36 @@ class Front:
     value_in_doubt: Array
     efficient: Values
     findings: list[Finding]
+
+    def chart(self) -> Chart:
+        """Return each device's value in doubt against its cost of pumping, with the front."""
+        chart = Chart(
+            "Pumping against uncertainty",
+            "Cost of pumping in a year",
+            "Value of the year's uncertainty",
+            caption="No meter beats a marked one in both.",
+            log_x=True,
+        )
+        for name in dict.fromkeys(self.device):
+            own = self.device == name
+            chart.line(self.pumping_cost[own], self.value_in_doubt[own], devices.TITLES[name])
+        best = self.efficient
+        return chart.points(self.pumping_cost[best], self.value_in_doubt[best], "the front", colour="ink", size=6)
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame in SI, with a row for each meter."""
+        keys = ["device", "beta", "pressure_loss", "uncertainty", "pumping_cost", "value_in_doubt", "efficient"]
+        return Table(keys, list(zip(*(getattr(self, key) for key in keys), strict=True))).to_frame()
+
+    def _headline(self) -> str:
+        return f"{np.count_nonzero(self.efficient)} of {self.beta.size} meters are on the front"
+
+    def _summary(self) -> Table:
+        order = [n for n in np.argsort(self.pumping_cost) if self.efficient[n]]
+        numbers = self.beta, self.pressure_loss, self.uncertainty, self.pumping_cost, self.value_in_doubt
+        rows = [[devices.TITLES[self.device[n]], *(float(column[n]) for column in numbers)] for n in order]
+        measured = ("Loss", "pressure difference"), ("Uncertainty of energy", "percentage")
+        return Table(["Device", "β", *measured, "Cost of pumping", "Value of the uncertainty"], rows, "The front", 4)
 
 
 def front(duty: Duty, points: int = 40) -> Front:

@@ -1,6 +1,7 @@
 """Drawings: as SVG, and as charts where the sliders move a computed curve."""
 
 from heatlib.drawing._canvas import Drawing
+from heatlib.drawing._chamber import chamber
 from heatlib.drawing._heat_meter import heat_meter
 from heatlib.drawing._jet import jet
 from heatlib.drawing._open_system import open_system
@@ -9,4 +10,4 @@ from heatlib.drawing._schematic import schematic
 from heatlib.drawing._section import section
 from heatlib.drawing._sensors import sensors
 
-__all__ = ["Drawing", "heat_meter", "jet", "meter_run", "open_system", "schematic", "section", "sensors"]
+__all__ = ["Drawing", "chamber", "heat_meter", "jet", "meter_run", "open_system", "schematic", "section", "sensors"]

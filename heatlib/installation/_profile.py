@@ -72,9 +72,14 @@ def _between(least: float, greatest: float) -> str:
     return f"{millimetres(least, 'up')} to {millimetres(greatest, 'down')}"
 
 
-def _corner_holes(d: float, D: float) -> tuple[float, Dimension]:
+def corner_tap_widths(d: float, D: float) -> tuple[float, float]:
+    """Return the least and the greatest width of a corner tap's hole or slot."""
     least, greatest = (0.005 * D, 0.03 * D) if d / D <= 0.65 else (0.01 * D, 0.02 * D)
-    least, greatest = max(least, 0.001), min(max(greatest, 0.002 if D < 0.1 else 0), 0.01)
+    return max(least, 0.001), min(max(greatest, 0.002 if D < 0.1 else 0), 0.01)
+
+
+def _corner_holes(d: float, D: float) -> tuple[float, Dimension]:
+    least, greatest = corner_tap_widths(d, D)
     width = min(max(least, 0.004), greatest)
     return width, Dimension("Corner tap hole or slot a", millimetres(width), _between(least, greatest), False)
 

@@ -7,9 +7,11 @@
 """
 
 from heatlib.station._calculation import Calculation, calculate
-from heatlib.station._design import designed, duty
+from heatlib.station._design import duty
+from heatlib.station._designed import design_all, designed
 from heatlib.station._file import EXAMPLES, StationFile, example, load, loads
 from heatlib.station._schema import Station
+from heatlib.station._starter import new
 
 __all__ = [
     "EXAMPLES",
@@ -17,9 +19,11 @@ __all__ = [
     "Station",
     "StationFile",
     "calculate",
+    "design_all",
     "designed",
     "duty",
     "example",
     "load",
     "loads",
+    "new",
 ]

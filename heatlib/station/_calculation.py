@@ -20,6 +20,7 @@ from heatlib.station._file import StationFile, load
 from heatlib.station._instrument_checks import instrument_findings, uncertainty_findings
 from heatlib.station._meter_checks import meter_findings, wetness_findings
 from heatlib.station._pipe_table import pipe_table
+from heatlib.station._range import Ranges, loss_findings
 from heatlib.station._rule_effects import weigh_rules
 from heatlib.station._schema import Station, validate
 from heatlib.station._state_checks import state_findings
@@ -92,6 +93,11 @@ class Calculation(Pictured):
         """δQ by GOST R 8.728, or None where there is no heat flow or the standard gives this station none."""
         found = self.budget and self.heat_flow and error_limit(self.station, self._model, self.equipment, self.rules)
         return found if found and math.isfinite(found.relative) else None
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        """Each meter over its whole range. `findings` is about this one point; `ranges.findings` about the range."""
+        return Ranges(self.station, self.system, _additions(self.layouts), self.rules)
 
     def uncertainty(self, system: energy.System | None = None, *, ranged: bool = False) -> Model:
         """Return the uncertainty model, here or at the other operating points of `system`.
@@ -227,6 +233,7 @@ def calculate(source: StationFile | str | os.PathLike[str]) -> Calculation:
             findings.append(remark("unused-run", problem, f"{path}.run", "follow the meter's own manual"))
         if pipe.meter and pipe.meter.thickness and (plate := _plate(station, name, result, equipment, rules)):
             findings += [finding.under(f"{path}.meter") for finding in plate.findings]
+    findings += loss_findings(station, result)
     findings += instrument_findings(station, system, equipment, budget)
     findings += uncertainty_findings(station, model, budget, result)
     findings += _heat_flow_findings(result.heat_flow, has_error(findings))

@@ -13,6 +13,7 @@ from heatlib.findings import Finding, InputError, error, nearest, quoted, sugges
 from heatlib.units import Quantity
 
 SectionType = TypeVar("SectionType", bound="Section")
+_MOST_FAULTS = 50  # a file with more is no station, and a suggestion for each would take minutes
 
 
 class Section(BaseModel):
@@ -183,7 +184,7 @@ def validated(root: type[SectionType], data: Mapping[str, Any], context: Mapping
     try:
         return root.model_validate(data, context=context)
     except ValidationError as faults:
-        raise InputError(*(_finding(root, fault) for fault in faults.errors())) from None
+        raise InputError(*(_finding(root, fault) for fault in faults.errors()[:_MOST_FAULTS])) from None
 
 
 def _finding(root: type[Section], fault: Any) -> Finding:

@@ -6,7 +6,7 @@ import os
 import pickle
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, reduce
 from operator import getitem
@@ -14,15 +14,26 @@ from pathlib import Path
 from typing import Any
 
 from heatlib import _text
+from heatlib._display import Shown
 from heatlib._resources import DATA
-from heatlib.findings import Finding, InputError, error, remark
+from heatlib.findings import Finding, InputError, assumption, error, quoted
+from heatlib.tables import Table
 
 SIZE_LIMIT = 1_000_000
 EXAMPLES = ("thesis", "steam-line", "heat-source", "small-closed", "full-station", "thesis-instruments")
+PROTOCOL_LIMIT = 10_000_000  # its drawings take far more room than the station that it holds
+_DEEPEST, _LONGEST_WORD, _MOST_VALUES = 12, 400, 60_000
+_CRAMPED_TABLE = re.compile(r"^[^#\n].*\n(?=\[)", re.M)
+# Closing quotes are optional and nothing backtracks, so that any text is crossed once.
+_STRINGS_AND_COMMENTS = re.compile(
+    r'''"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?|'''
+    r"""'''(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+""",
+    re.S,
+)
 
 
 @dataclass(frozen=True)
-class StationFile:
+class StationFile(Shown):
     """A station file's contents. Keys are addressed by dotted paths, such as "pipes.supply.meter.dp"."""
 
     data: dict[str, Any]
@@ -55,7 +66,10 @@ class StationFile:
         document = pickle.loads(_parsed(self._original))
         try:
             _bring_up_to(self.data, document)
-            if tomllib.loads(text := tomlkit.dumps(document)) == self.data:
+            text = tomlkit.dumps(document)
+            if not _CRAMPED_TABLE.search(self._original):
+                text = _CRAMPED_TABLE.sub(r"\g<0>\n", text)
+            if tomllib.loads(text) == self.data:
                 return text
         except ValueError:
             pass
@@ -66,12 +80,32 @@ class StationFile:
         """Write the file in UTF-8."""
         _text.write_bytes(path, self.text.encode())
 
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame with a row for each key, and its value as it was typed."""
+        return Table(["key", "value"], list(_leaves(self.data))).to_frame()
+
+    def _headline(self) -> str:
+        return f"{quoted(self.get('name', 'Metering station'))}, pipes: {', '.join(self._pipes()[:5]) or 'none'}"
+
+    def _summary(self) -> Table:
+        keys = {"Fluid": "fluid", "Pressure": "pressure", "Temperature": "temperature", "Pipe bore": "bore"}
+        keys |= {"Device": "meter.device", "Its bore": "meter.bore", "Δp": "meter.dp"}
+        keys |= {"Mass flow": "mass_flow", "Volume flow": "volume_flow"}
+        cells = {title: [self.get(f"pipes.{name}.{key}") for name in self._pipes()] for title, key in keys.items()}
+        given = {"Pipe": self._pipes()} | {title: column for title, column in cells.items() if any(column)}
+        title = f"{self.get('name', 'Metering station')} ({self.get('scheme', 'no scheme')})"
+        return Table(list(given), list(zip(*given.values(), strict=True)), title)
+
+    def _pipes(self) -> list[str]:
+        pipes = self.get("pipes")
+        return list(pipes) if isinstance(pipes, dict) else []
+
 
 def load(source: str | os.PathLike[str]) -> StationFile:
     """Read a station file, or a shipped example by its name in `EXAMPLES`. Raises `InputError`."""
     if source in EXAMPLES and not Path(source).is_file():
         return example(str(source))
-    return loads(_text.read_bytes(source, SIZE_LIMIT))
+    return loads(_text.read_bytes(source, PROTOCOL_LIMIT if _named_html(source) else SIZE_LIMIT))
 
 
 def example(name: str) -> StationFile:
@@ -81,30 +115,69 @@ def example(name: str) -> StationFile:
 
 def loads(content: str | bytes) -> StationFile:
     """Read a station file from its text or bytes, or from a protocol that holds it. Raises `InputError`."""
-    _text.check_size(len(content), SIZE_LIMIT)
+    _text.check_size(len(content), PROTOCOL_LIMIT)
     text, encoding = _text.decode(content.encode(errors="replace") if isinstance(content, str) else content)
-    if text.startswith("<!DOCTYPE html>") and (
-        embedded := re.search('<pre id="station-file">\n(.*?)</pre>', text, re.S)
-    ):
-        text = html.unescape(embedded[1])
+    if re.match(r"\s*<(!doctype html|html)", text, re.I):
+        text = _embedded(text)
+    _text.check_size(len(text), SIZE_LIMIT)
+    _refuse_outsized(text)
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as fault:
         cause = "it nests too deeply" if isinstance(fault, RecursionError) else str(fault)
         mend = 'put text and quantities in straight quotes, as in dp = "40 kPa", and give each key once'
         raise InputError(error("not-toml", f"The station file is not valid TOML: {cause}", mend=mend)) from None
-    if _depth(data) > 12:
-        raise InputError(
-            error(
-                "not-toml", "The file nests more deeply than any station does", mend="check that it is the right file"
-            )
-        )
-    guessed = remark(
+    if _depth(data) > _DEEPEST:
+        raise _unlike_a_station("nests more deeply than any station does")
+    for path, value in _leaves(data):
+        if len(path) > _LONGEST_WORD:
+            raise _unlike_a_station(f"has a key longer than any of a station, {quoted(path)}")
+        if isinstance(value, int) and abs(value) > 1e30:
+            raise InputError(error("bad-value", "The number is beyond any real value", path, "check its digits"))
+    guessed = assumption(
         "encoding-assumed",
         f"The file is not Unicode, and was read as {encoding}",
         mend="if names look wrong, save it as UTF-8",
     )
     return StationFile(data, text, (guessed,) if encoding.startswith("cp") else ())
+
+
+def _named_html(source: str | os.PathLike[str]) -> bool:
+    return Path(source).suffix.casefold() in (".html", ".htm")
+
+
+def _embedded(page: str) -> str:
+    _, opening, rest = page.partition('<pre id="station-file">')
+    text, closing, _ = rest.partition("</pre>")
+    if not (opening and closing):
+        problem = "This web page is not a whole protocol, and holds no station"
+        raise InputError(error("not-toml", problem, mend="give a station file, or a protocol as heatlib wrote it"))
+    return html.unescape(text.removeprefix("\n"))
+
+
+def _refuse_outsized(text: str) -> None:
+    """Refuse what the TOML parser would take minutes over: its time grows as the square of a key's length."""
+    bare = _STRINGS_AND_COMMENTS.sub("s", text)
+    if sum(map(bare.count, "=,[{")) > _MOST_VALUES:
+        raise _unlike_a_station(f"holds more than {_MOST_VALUES} values")
+    for word in map(str.strip, re.findall(r"[^\n=,\[\]{}]+", bare)):
+        if word.count(".") >= _DEEPEST:
+            raise _unlike_a_station(f"has a key of {word.count('.') + 1} dotted parts, {quoted(word)}")
+        if len(word) > _LONGEST_WORD:
+            what = "number" if word.lstrip("+-")[:1].isdigit() else "key"
+            raise _unlike_a_station(f"has a {what} of {len(word)} characters, {quoted(word)}")
+
+
+def _unlike_a_station(what: str) -> InputError:
+    return InputError(error("not-toml", f"The file {what}", mend="check that it is the right file"))
+
+
+def _leaves(node: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    if not (node and isinstance(node, dict | list)):
+        yield path, node
+        return
+    for key, child in node.items() if isinstance(node, dict) else enumerate(node):
+        yield from _leaves(child, f"{path}.{key}" if path else str(key))
 
 
 @lru_cache(maxsize=4)
@@ -135,6 +208,8 @@ def _holds(node: Any, key: str | int) -> bool:
 
 def _keys(data: dict[str, Any], path: str) -> list[Any]:
     """Split a path. A pipe's name may itself hold dots or be a number, so it is matched against the file."""
+    if len(path) > _LONGEST_WORD or path.count(".") > 60 + _DEEPEST:  # a pipe's name may have 60
+        raise InputError(error("unknown-key", f"{quoted(path)} is longer than any key of a station"))
     head: list[str] = []
     if path.startswith("pipes."):
         rest = path.removeprefix("pipes.")

@@ -7,7 +7,7 @@ from pydantic import Field, StrictInt, field_validator, model_validator
 
 from heatlib import devices, fits, materials, schemes, units, wet_steam
 from heatlib.station._archive_schema import ArchiveSection
-from heatlib.station._duty_schema import DutySection
+from heatlib.station._duty_schema import DutySection, FlowsSection
 from heatlib.station._fields import (
     Choice,
     Duration,
@@ -26,6 +26,7 @@ from heatlib.station._fields import (
     validated,
 )
 from heatlib.station._instrument_schema import PipeInstruments, StationInstruments
+from heatlib.station._pipe_sizes import PipeBore
 from heatlib.station._run_schema import RunSection
 from heatlib.units import Quantity
 
@@ -122,13 +123,14 @@ class PipeSection(_Metal):
     temperature_side: Annotated[str, Choice(_SIDES)] | None = key("Temperature is measured", None)
     mass_flow: Annotated[Quantity, Measured("mass flow", "not negative")] | None = key("Mass flow", None)
     volume_flow: Annotated[Quantity, Measured("volume flow", "not negative")] | None = key("Volume flow", None)
-    bore: Length | None = key("Pipe bore D at 20 °C", None)
+    bore: Annotated[Quantity, PipeBore("length")] | None = key("Pipe bore D at 20 °C", None)
     material: Steel = key("Pipe steel", "20")
     roughness: LengthOrZero = key("Equivalent roughness", "0.15 mm")
     surface: Annotated[str, Choice(_SURFACES)] | None = key("Pipe surface", None)
     meter: MeterSection | None = key("Meter", None)
     instruments: PipeInstruments = key("Instruments", {})
     run: RunSection | None = key("Meter run", None)
+    duty: FlowsSection = key("This pipe's range", {})
 
     @property
     def temperature_matters(self) -> bool:

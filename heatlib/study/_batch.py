@@ -9,6 +9,7 @@ import numpy as np
 
 from heatlib import energy, installation, units
 from heatlib._arrays import Values
+from heatlib.design._remarks import HIGH_LOSS
 from heatlib.rules import Rules
 from heatlib.station._equipment import equipment_of
 from heatlib.station._file import _keys
@@ -131,6 +132,7 @@ class Batch:
             if metered := pipe.flow:
                 for limit in metered.limits:
                     yield from (limit.broken, limit.broken & (limit.value < limit.least))
+                yield metered.pressure_loss > HIGH_LOSS * metered.fluid.pressure
                 yield from (np.isnan(metered.mass_flow), metered.at_step, ~(metered.beta < 1))
                 yield from (np.abs(factor - 1) > 0 for factor in (metered.roughness_factor, metered.edge_factor))
 
