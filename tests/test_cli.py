@@ -92,7 +92,7 @@ def test_design_for_a_given_dp(capsys):
 def test_design_within_a_loss_writes_a_station_that_calc_accepts(capsys, tmp_path):
     call = ["design", "thesis", "--pipe", "supply", "--max-flow", "150 t/h", "--max-loss"]
     assert cli.main([*call, "10 kPa", "-o", str(tmp_path / "new.toml")]) == 0
-    assert "What binds: loss" in capsys.readouterr().out
+    assert "The bore is set by the allowed pressure loss" in capsys.readouterr().out
     status, result = run_json(capsys, "calc", tmp_path / "new.toml")
     assert (status, 3.6 * result["pipes"]["supply"]["mass_flow"]) == (0, pytest.approx(150))
     assert result["pipes"]["supply"]["pressure_loss"] <= 10e3

@@ -42,6 +42,7 @@ def protocol(calculation: Calculation, check: Check | None = None) -> str:
         for f in p["plate"].findings
     ]
     findings += check.findings if check else []
+    beyond = calculation.extrapolated_heat_flow
     loud, quiet = parted(findings)
     unnamed = {f.field for f in findings if f.code in ("unverified-rule", "rule-overridden")}
     return template.render(
@@ -58,7 +59,7 @@ def protocol(calculation: Calculation, check: Check | None = None) -> str:
         findings=[(standing(found), _place(found), found) for found in loud],
         quiet=[(standing(found), _place(found), found) for found in quiet],
         counted=counted(quiet),
-        no_result=heat_flow_text(calculation, _heat_units(calculation.extrapolated_heat_flow or 0)[0]),
+        extrapolated=beyond and units.unit(_heat_units(beyond)[0]).spell(beyond, 3),
         ranges=calculation.ranges.table(),
         reaches={name: span for name, span in calculation.ranges.pipes.items() if span.is_bounded},
         error_limit=error_limit_table(calculation),

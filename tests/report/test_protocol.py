@@ -22,7 +22,7 @@ def test_the_protocol_has_every_part_and_needs_no_network():
         "Reference points",
         "Sources",
         "not a certificate",
-        "gost-straight-lengths",
+        "Assumptions and unverified rules",
     ):
         assert words in page
     assert page.count("<svg") == 5
