@@ -16,8 +16,9 @@ SLACK = 1e-9
 
 def steam_boundary(T: Values) -> Values:
     """Return the highest pressure [Pa] of IF97's region 2 at `T` [K]."""
+    T = floats(T, "K")
     dense = np.minimum(water.region_2_3_pressure(np.minimum(T, BOUNDARY_TO + 1)), 100e6)
-    return where(floats(T) <= SATURATION_TO, water.saturation_pressure(T), dense)
+    return where(T <= SATURATION_TO, water.saturation_pressure(T), dense)
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class StateRange:
     pressure: tuple[float, float] = (0.0, 100e6)
 
     def __post_init__(self) -> None:
+        for name, unit in (("temperature", "K"), ("pressure", "Pa")):
+            object.__setattr__(self, name, tuple(floats(getattr(self, name), unit).tolist()))
         (cold, hot), (low, high) = self.temperature, self.pressure
         coldest, hottest = (273.15, STEAM_TO) if self.phase == "steam" else (278.15, SATURATION_TO)
         if self.phase not in ("water", "steam"):
@@ -54,19 +57,26 @@ class StateRange:
         return f"{self.phase}, T = {cold:g} to {hot:g} K, p = {low / 1e6:g} to {high / 1e6:g} MPa"
 
     @property
+    def in_words(self) -> str:
+        """The range as a sentence gives it."""
+        (cold, hot), (low, high) = self.temperature, self.pressure
+        return f"{self.phase} at {cold - 273.15:g} to {hot - 273.15:g} °C and {low / 1e6:g} to {high / 1e6:g} MPa"
+
+    @property
     def follows_boundary(self) -> bool:
         """Whether the boundary of steam cuts the range, so that p is best measured against it."""
         return self.phase == "steam" and bool(steam_boundary(self.temperature[0]) < self.pressure[1])
 
     def pressures_at(self, T: Values) -> tuple[Values, Values]:
         """Return the lowest and the highest pressure of the range at `T`."""
-        low, high = self.pressure
+        (low, high), T = self.pressure, floats(T, "K")
         if self.phase == "steam":
             return low, np.minimum(high, steam_boundary(T))
         return np.maximum(low, water.saturation_pressure(T)), high
 
     def contains(self, p: Values, T: Values) -> Values:
         """Return where (p, T) lies in the range."""
+        p, T = floats(p, "Pa"), floats(T, "K")
         (low, high), (cold, hot) = self.pressures_at(T), self.temperature
         return (cold - SLACK <= T) & (hot + SLACK >= T) & (p > 0) & (p >= low * (1 - SLACK)) & (p <= high * (1 + SLACK))
 
@@ -91,14 +101,22 @@ class BetaRange:
     follows_boundary = False
 
     def __post_init__(self) -> None:
+        for name in ("least", "greatest"):
+            object.__setattr__(self, name, float(floats(getattr(self, name), "")))
         if not 0 < self.least < self.greatest < 1:
             raise _refusal("The range of β is empty or impossible", "give two rising values between 0 and 1")
 
     def __str__(self) -> str:
         return f"beta = {self.least:g} to {self.greatest:g}"
 
+    @property
+    def in_words(self) -> str:
+        """The range as a sentence gives it."""
+        return f"β from {self.least:g} to {self.greatest:g}"
+
     def contains(self, beta: Values) -> Values:
         """Return where β lies in the range."""
+        beta = floats(beta, "")
         return (beta >= self.least - SLACK) & (beta <= self.greatest + SLACK)
 
     def grid(self, along: Array, across: Array) -> tuple[Array, ...]:

@@ -22,7 +22,7 @@ from heatlib.fits._ranges import StateRange
 from heatlib.fits._targets import steam, target
 from heatlib.water._gibbs import scaled_derivatives
 
-__all__ = ["METHODS", "Method", "paper_equation", "paper_poles", "paper_spoiled", "refits", "table"]
+__all__ = ["METHODS", "Method", "paper_equation", "paper_poles", "paper_spoiled", "rational_fits", "refits", "table"]
 
 _REGION_2 = StateRange("steam", (273.15, 1073.15))
 _WHOLE = "IF97 region 2: 0 to 800 °C, up to saturation, the boundary of region 3 or 100 MPa"
@@ -106,6 +106,24 @@ def refits() -> tuple[Fit, ...]:
     )
 
 
+@cache
+def rational_fits() -> tuple[Fit, ...]:
+    """Return our three rational formulas, again over the thesis's ranges and with as many coefficients."""
+    return tuple(
+        Fit(
+            target("kappa"),
+            over,
+            tuple((i, j) for i, j, _ in e["numerator"] + e["denominator"]),
+            tuple(c for *_, c in e["numerator"] + e["denominator"]),
+            e["by_boundary"],
+            len(e["denominator"]),
+            e["stretch"],
+            e["roots"],
+        )
+        for over, e in zip(published.KAPPA_RANGES, read_toml("fits/kappa_rational.toml")["ranges"], strict=True)
+    )
+
+
 def _exact(p: Values, T: Values) -> Values:
     """Byts 2020, 3.62: κ = τ²·γπ·γττ / (π·[(γπ − τ·γπτ)² − τ²·γππ·γττ])."""
     shape = np.broadcast_shapes(p.shape, T.shape)
@@ -137,6 +155,7 @@ METHODS = {
             partial(_first_that_holds, [partial(published.kappa, n) for n in range(3)]),
         ),
         Method("refit", "Our refit", _THESIS, lambda p, T: _first_that_holds(refits(), p, T)),
+        Method("rational", "Our rational formulas", _THESIS, lambda p, T: _first_that_holds(rational_fits(), p, T)),
         Method(
             "paper",
             "κ paper's equation (form inferred)",

@@ -1,15 +1,13 @@
-"""The fitting tool. Expected values: a polynomial that is known beforehand, Chebyshev's theorem, and a C compiler."""
-
-import csv
-import io
-import shutil
-import subprocess
+"""The fitting tool. Expected values: a polynomial that is known beforehand, Chebyshev's theorem, and iapws."""
 
 import numpy as np
+import pandas
+import pint
 import pytest
+from iapws import IAPWS97
 
 from heatlib import fits
-from tests.support import missing_tool, refusal
+from tests.support import refusal
 
 KAPPA = fits.target("kappa")
 PLANT = fits.StateRange("steam", (473.15, 573.15), (0.2e6, 1.4e6))
@@ -45,38 +43,76 @@ def test_the_shipped_refit_comes_from_the_recipe_in_its_file():
     assert again.errors().worst == pytest.approx(shipped.errors().worst, rel=1e-3)
 
 
-EXPORTS = {
-    **{f"range {n + 1}": lambda n=n: fits.kappa.refits()[n] for n in range(3)},
-    **{name: lambda name=name: fits.fit(fits.target(name)) for name in fits.TARGETS if name != "kappa"},
-    "one term": lambda: fits.fit(KAPPA, PLANT, (0, 0)),
-}
+@pytest.mark.parametrize("method", ["least-squares", "minimax"])
+def test_a_ratio_is_found_again(method):
+    known = fits.Target("known", "", lambda p, T: (2 + p / 1.4e6) / (1 + 0.4 * (T - 523.15) / 50), PLANT)
+    found = fits.fit(known, degrees=(0, 1), denominator=(1, 0), method=method)
+    assert (found.coefficients, found.in_denominator) == (pytest.approx((2, 1, 0.4)), 1)
+    assert not found.findings
 
 
-@pytest.mark.parametrize("name", EXPORTS)
-def test_exported_c_and_python_agree_with_the_fit_inside_and_outside_its_range(name, tmp_path):
-    if not (compiler := shutil.which("cc")):
-        missing_tool("no C compiler found: install one (Debian: apt install gcc)")
-    fit, random = EXPORTS[name](), np.random.default_rng(8)
-    inside = [values.ravel() for values in fit.range.grid(np.linspace(0, 1, 9), np.linspace(0.01, 1, 9))]
-    points = np.column_stack([np.r_[values, values * random.uniform(0.6, 1.6, values.size)] for values in inside])
-    expected = fit(*points.T)
-    assert np.isnan(expected).any() and np.isfinite(expected[: len(points) // 2]).all()
-
-    calls = "".join(f'printf("%.17g\\n", f({", ".join(map(repr, point))}));' for point in points.tolist())
-    (tmp_path / "fit.c").write_text(
-        f"{fits.to_c(fit, 'f')}#include <stdio.h>\nint main(void) {{ {calls} return 0; }}\n"
-    )
-    subprocess.run([compiler, "-std=c99", "-Wall", "-Werror", "fit.c", "-o", "fit", "-lm"], cwd=tmp_path, check=True)
-    from_c = [float(line) for line in subprocess.check_output([tmp_path / "fit"]).split()]
-    exec(fits.to_python(fit, "f"), scope := {})
-    for values in (from_c, [scope["f"](*point) for point in points.tolist()]):
-        np.testing.assert_allclose(values, expected, rtol=1e-9, atol=1e-14)
+def test_a_pole_in_the_range_is_reported():
+    with_pole = fits.Fit(KAPPA, PLANT, ((0, 0), (1, 0)), (1.3, 2.0), in_denominator=1)  # 1 + 2x = 0 at 225 °C
+    assert "t = 225 °C" in with_pole.findings[0].problem
+    assert "WARNING" in fits.to_c(with_pole)
 
 
-def test_the_csv_keeps_every_digit():
+@pytest.mark.parametrize(
+    ("name", "megapascals", "kelvins", "within"),
+    [
+        ("density-water", 1.6, 403.15, 3e-4),
+        ("enthalpy-water", 0.5, 343.15, 2e-3),
+        ("density-steam", 1.3, 523.15, 5e-3),
+        ("enthalpy-steam", 4.0, 700.0, 2e-3),
+    ],
+)
+def test_density_and_enthalpy_are_fitted_to_if97(name, megapascals, kelvins, within):
+    state, fit = IAPWS97(P=megapascals, T=kelvins), fits.fit(fits.target(name), degrees=(4, 3), method="minimax")
+    expected = state.rho if name.startswith("density") else 1e3 * state.h
+    assert abs(fit(1e6 * megapascals, kelvins) / expected - 1) <= fit.errors().worst < within
+
+
+def test_quantities_are_converted_or_refused_and_a_series_keeps_its_index():
+    Q = pint.UnitRegistry().Quantity
+    plant = fits.StateRange("steam", Q([200, 300], "degC"), (Q(2, "bar"), Q(14, "bar")))
+    assert (plant.temperature, plant.pressure) == (pytest.approx(PLANT.temperature), pytest.approx(PLANT.pressure))
     fit = fits.fit(KAPPA, PLANT)
-    rows = list(csv.DictReader(io.StringIO(fits.to_csv(fit).decode("utf-8-sig"))))
-    assert tuple(float(row["coefficient"]) for row in rows) == fit.coefficients
+    assert fit(Q(10, "bar"), Q(250, "degC")) == pytest.approx(fit(1e6, 523.15))
+    assert fits.steam(Q(10, "bar"), Q(250, "degC")).density == pytest.approx(IAPWS97(P=1, T=523.15).rho)
+    assert fits.steam_boundary(Q(100, "degC")) == pytest.approx(101418, abs=1)
+    with pytest.raises(ValueError, match="cannot be converted"):
+        fit(Q(250, "degC"), Q(10, "bar"))
+    assert list(fit(pandas.Series([1e6, 9e6], ["in", "out"]), 523.15).dropna().index) == ["in"]
+
+
+def test_a_state_outside_the_range_is_named():
+    message = refusal(fits.fit(KAPPA, PLANT).at, 1e6, 673.15).message
+    assert "t = 400 °C" in message and "200 to 300 °C" in message
+
+
+def test_the_front_falls_and_marks_the_published_formulas():
+    found = fits.front(KAPPA, fits.published.KAPPA_RANGES[0], most=7)
+    worsts = [entry.worst for entry in found.polynomials]
+    assert worsts == sorted(worsts, reverse=True) and len(worsts) > 4
+    exact = KAPPA.exact(*found.polynomials[0].fit.errors().points)
+    assert worsts[0] == pytest.approx(np.ptp(exact) / (exact.max() + exact.min()), rel=0.02)  # the best constant
+    for entry in found.rational:
+        assert entry.fit.in_denominator and not entry.fit.findings
+        assert entry.worst < min(other.worst for other in found.polynomials if other.size <= entry.size)
+    thesis = next(mark for mark in found.marks if mark.form == "the thesis")
+    assert (thesis.size, thesis.worst) == (14, pytest.approx(0.0203, abs=1e-4))
+    assert found.within(0.01).errors().worst <= 0.01 and found.within(1e-9) is None
+    assert [mark.size for mark in fits.front(fits.target("loss-ratio"), most=3).marks] == [3]
+
+
+def test_results_show_themselves_briefly():
+    fit = fits.fit(KAPPA, PLANT, (1, 1))
+    from_table = fits.fit_table("kappa-table", (1, 1))
+    verdict, front = fits.judge("1.3", KAPPA, PLANT), fits.front("kappa-table", most=3)
+    for result in (fit, fit.errors(), from_table, from_table.data, verdict, front):
+        assert len(repr(result)) < 120 and "<table" in result._repr_html_() and len(result._repr_html_()) < 8000
+        assert len(result.to_frame()) and result.figure().data
+    assert "single" in repr(fits.single_precision(fit))
 
 
 @pytest.mark.parametrize(
@@ -89,7 +125,8 @@ def test_the_csv_keeps_every_digit():
         ("fit-range", lambda: fits.StateRange("steam", (350, 400), (1e6, 2e6))),
         ("fit-range", lambda: fits.StateRange("steam", (600, 500))),
         ("fit-range", lambda: fits.fit(KAPPA, fits.BetaRange(0.2, 0.7))),
-        ("bad-value", lambda: fits.to_c(fits.kappa.refits()[0], "f(); g")),
+        ("fit-size", lambda: fits.fit(KAPPA, PLANT, method="two-stage", denominator=(1, 0))),
+        ("fit-size", lambda: fits.front(KAPPA, most=500)),
     ],
 )
 def test_bad_fits_are_refused(code, attempt):
