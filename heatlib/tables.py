@@ -17,7 +17,6 @@ from heatlib.units import significant
 __all__ = ["Table"]
 
 MISSING = "–"
-_SENTENCE = 100  # characters
 _NUMBER = re.compile(r"[-+−±≤≥<> ]*\d[\d .]*(e[-+]?\d+)?\s?[%*]?")
 
 
@@ -59,21 +58,17 @@ class Table:
     def _html(self, write: Callable[[str, bool], Markup]) -> Markup:
         """`write` makes the HTML of a cell's text, and is told whether that is a heading."""
         cells = self._cells()
-        wordy = any(len(cell) > _SENTENCE for row in cells for cell in row)
         aligned = [' class="number"' if numeric else "" for numeric in self._numeric_columns()]
-        headed = [f'{mark} data-heading="{escape(name)}"' for mark, name in zip(aligned, self.columns, strict=True)]
 
-        def line(tag: str, row: Sequence[Any], marks: list[str]) -> str:
+        def line(tag: str, row: Sequence[Any]) -> str:
             texts = (write(cell, tag == "th") for cell in row)
-            parts = (f"<{tag}{mark}>{text}</{tag}>" for mark, text in zip(marks, texts, strict=True))
+            parts = (f"<{tag}{mark}>{text}</{tag}>" for mark, text in zip(aligned, texts, strict=True))
             return f"<tr>{''.join(parts)}</tr>"
 
         caption = f"<caption>{escape(self.title)}</caption>" if self.title else ""
-        head = line("th", self.columns, aligned)
-        body = "".join(line("td", row, headed if wordy else aligned) for row in cells)
-        kind = "hl-table hl-wordy" if wordy else "hl-table"
+        head, body = line("th", self.columns), "".join(line("td", row) for row in cells)
         return Markup(
-            f'<table class="{kind} tex2jax_ignore">{caption}<thead>{head}</thead><tbody>{body}</tbody></table>'
+            f'<table class="hl-table tex2jax_ignore">{caption}<thead>{head}</thead><tbody>{body}</tbody></table>'
         )
 
     def _repr_html_(self) -> str:

@@ -138,7 +138,7 @@ def test_assumptions_fold_into_one_line_in_words_and_warnings_do_not():
     outputs = {spec["key"]: spec for spec in Dashboard(view).set("Supply temperature", 300)._page._outputs}
     assert outputs["remark"]["html"].striptags() == "Warning. Supply temperature, °C: That is hot."
     text = outputs["quiet"]["html"].striptags()
-    assert text.startswith("This result rests on 1 assumption and 1 unverified rule")
+    assert text.startswith("Rests on 1 assumption and 1 unverified rule")
     assert (
         "Pipe “supply”, edge radius: The edge is new. Up to 0.3 %." in text and "Edge wear <b>. β may differ." in text
     )

@@ -7,7 +7,7 @@ from functools import partial
 
 from markupsafe import Markup
 
-from heatlib import glossary, measures
+from heatlib import glossary, measures, units
 from heatlib.findings import Finding, InputError, error, remark
 from heatlib.workbook._kit import _html
 from heatlib.workbook._kit._controls import all_controls
@@ -71,6 +71,8 @@ def _add_standard_controls(page: Page, session: Session, kinds: list[str]) -> No
     # Once there, the switch stays, so that the other controls do not jump from tab to tab.
     session.uses_units |= bool(kinds)
     page._handlers |= dict.fromkeys(("units", "Units"), session.choose_system)
+    for kind in (*measures.KINDS, *units.KINDS):  # for `Dashboard.set`, whichever kinds this tab shows
+        page._handlers[f"Unit of {kind}"] = partial(session.choose_unit, kind)
     if session.uses_units:
         systems = list(measures.SYSTEMS.items())
         page._control("switch", "Units", "units", help=_UNITS_HELP, options=systems, value=session.system)
@@ -82,7 +84,7 @@ def _add_standard_controls(page: Page, session: Session, kinds: list[str]) -> No
                     f"Unit of {kind}",
                     {unit: measures.printed(unit) for unit in measures.offered(kind)},
                     measures.spelling(kind),
-                    lambda unit, kind=kind: session.carried.update({kind.replace(" ", "_"): unit}),  # type: ignore[misc]
+                    partial(session.choose_unit, kind),
                     help="A unit of your own for this kind of quantity, until you next use the switch at the top.",
                 )
 

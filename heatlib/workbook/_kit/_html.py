@@ -78,7 +78,7 @@ def quiet(entries: Sequence[tuple[Finding, str | None, str]]) -> Markup:
         if items:
             counts.append(f"{len(items)} {noun}{'s' * (len(items) > 1)}")
             lists += Markup("<p><b>{}</b></p><ul>{}</ul>").format(heading, Markup("").join(items))
-    folded = Markup('<details class="hl-quiet"><summary>This result rests on {}</summary>{}</details>')
+    folded = Markup('<details class="hl-quiet"><summary>Rests on {}</summary>{}</details>')
     return folded.format(" and ".join(counts), lists) if counts else Markup()
 
 

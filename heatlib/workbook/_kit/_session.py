@@ -74,6 +74,9 @@ class Session:
             self.carried["units"] = choice.system
         self.memory.pop("own units", None)
 
+    def choose_unit(self, kind: str, unit: str) -> None:
+        self.carried[kind.replace(" ", "_")] = unit
+
     def reset(self) -> None:
         for store in (self.values, self.kept, self.memory):
             store.clear()

@@ -2,6 +2,23 @@
 // sight; on a phone the inputs follow the results, under a headline that stays, and a button leaps between the two.
 window.heatlib ??= {};
 
+// A table that is too wide, or squeezed into tall rows, is first set tighter. Failing that, each row becomes a card.
+heatlib.fitTables ??= (parent, width = parent.clientWidth) => {
+  for (const table of parent.querySelectorAll("table.hl-table")) {
+    if (table.fitted === width || !table.offsetWidth) continue;
+    table.fitted = width;
+    table.classList.remove("hl-tight", "hl-cards");
+    const rowHeight = () => (table.tBodies[0]?.offsetHeight ?? 0) / (table.rows.length - 1 || 1);
+    const cramped = (tallest) => table.offsetWidth > table.parentElement.clientWidth + 1 || (table.offsetWidth < 760 && rowHeight() > tallest);
+    if (!cramped(36)) continue;
+    table.classList.add("hl-tight");
+    if (!cramped(60)) continue;
+    table.classList.add("hl-cards");
+    const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
+    for (const cell of table.querySelectorAll("td")) cell.dataset.heading = headings[cell.cellIndex];
+  }
+};
+
 heatlib.Layout ??= class {
   constructor(root) {
     const element = heatlib.element;
@@ -26,8 +43,7 @@ heatlib.Layout ??= class {
   }
 
   fit() {
-    const width = this.root.clientWidth;
-    for (const table of this.outputs.querySelectorAll("table.hl-table")) if (table.fitted !== width) this.fitTable(table, width);
+    heatlib.fitTables(this.outputs, this.root.clientWidth);
     if (this.frozen) this.freeze();
     const [tabs, headline] = [".hl-tabs", ".hl-tabs + .hl-metrics, .hl-metrics:first-child"].map((part) => this.outputs.querySelector(part));
     const heights = { tabs: tabs?.offsetHeight ?? 0, headline: headline?.offsetHeight ?? 0 };
@@ -36,18 +52,6 @@ heatlib.Layout ??= class {
     [this.inputs.style.top, this.outputs.style.top] = tops;
     this.root.classList.toggle("hl-tall-headline", heights.headline > 0.3 * innerHeight);
     for (const [part, height] of Object.entries(heights)) this.root.style.setProperty(`--hl-${part}`, `${height}px`);
-  }
-
-  // A table that is too wide is first set tighter, and failing that each of its rows becomes a card.
-  fitTable(table, width) {
-    table.fitted = width;
-    table.classList.remove("hl-tight", "hl-cards");
-    const tooWide = () => table.offsetWidth > table.parentElement.clientWidth + 1;
-    if (tooWide()) table.classList.add("hl-tight");
-    if (!tooWide() && !(table.classList.contains("hl-wordy") && table.offsetWidth < 760)) return;
-    table.classList.add("hl-cards");
-    const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
-    for (const cell of table.querySelectorAll("td")) cell.dataset.heading = headings[cell.cellIndex];
   }
 
   // With no Python behind the page, the inputs only show their values.
