@@ -37,7 +37,7 @@ def duty(source: StationFile | str | os.PathLike[str], pipe: str, **settings: An
     """
     file = with_duty(source if isinstance(source, StationFile) else load(source), pipe, settings)
     blank, to_come = _with_meters(file, pipe)
-    station, calculation = validate(blank.data), _as_it_stands(blank)
+    station, calculation = validate(blank.data), as_it_stands(blank)
     wanted, rules = station.duty, Rules(station.rules)
     _refuse_bad_states(station, calculation)
     system = _for_any_device(station, pipe, rules)
@@ -155,7 +155,7 @@ def with_stand_ins(file: StationFile) -> tuple[StationFile, list[str]]:
     unfinished = [name for name in pipe_names(file) if not has_flow(file, name)]
     file = file.edited({f"pipes.{name}.meter": None for name in unfinished})
     try:
-        _as_it_stands(file)
+        as_it_stands(file)
     except InputError as refusal:
         wanted = {found.field for found in refusal.findings if found.code == "missing-flow"}
         if not wanted:
@@ -165,7 +165,7 @@ def with_stand_ins(file: StationFile) -> tuple[StationFile, list[str]]:
     return file, []
 
 
-def _as_it_stands(file: StationFile) -> Calculation:
+def as_it_stands(file: StationFile) -> Calculation:
     """Compute the station without its duty. A slider on the duty leaves it the same, so it is kept."""
     bare = file.edited({"duty": None} | {f"pipes.{name}.duty": None for name in pipe_names(file)})
     return _kept_calculation(pickle.dumps(bare.data))
@@ -187,11 +187,11 @@ def _present_flow(file: StationFile, blank: StationFile, pipe: str, by_meter: fl
     path = f"pipes.{pipe}"
     direct = {key: file.get(key) for key in (f"{path}.mass_flow", f"{path}.volume_flow")}
     if any(value is not None for value in direct.values()):
-        return _flows(_as_it_stands(blank.edited({f"{path}.meter": None} | direct)))[pipe]
+        return _flows(as_it_stands(blank.edited({f"{path}.meter": None} | direct)))[pipe]
     if not has_flow(file, pipe):
         return 0.0
     calibration = {key: value for name in OF_OLD_DEVICE if (value := file.get(key := f"{path}.meter.{name}"))}
-    return _flows(_as_it_stands(blank.edited(calibration)))[pipe] if calibration else by_meter
+    return _flows(as_it_stands(blank.edited(calibration)))[pipe] if calibration else by_meter
 
 
 def _for_any_device(station: Station, name: str, rules: Rules) -> energy.System:

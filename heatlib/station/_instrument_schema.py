@@ -112,7 +112,7 @@ class Channel(Range):
     """[pipes.NAME.instruments.READING]. Narrower `ranges` take over at lower readings."""
 
     ranges: list[Range] = key("Narrower ranges", [], max_length=20)
-    constant_within: Error | None = key("Taken as a constant, true within", None)
+    constant_within: Error | None = key("Not measured: a constant, true within", None)
     recorder: Transducer | None = key("Recorder", None)
     sampling: Percentage | None = key("Standard uncertainty of sampling in time", None)
 
@@ -226,7 +226,7 @@ class CorrelationSection(Section):
 class StationInstruments(Section):
     """[instruments]"""
 
-    error_limits: Annotated[str, Choice(DISTRIBUTIONS)] = key("Error limits are", "normal")
+    error_limits: Annotated[str, Choice(DISTRIBUTIONS)] = key("Read error limits as", "normal")
     computer: Percentage = key("Heat computer's error", "0.02 %")
     clock: Percentage = key("Clock's error", "0.01 %")
     barometer: _DpError = key("Barometer's error", "0.3 kPa")

@@ -33,7 +33,7 @@ class FittingSection(DownstreamSection):
     length: Distance | None = key("Its own length", None)
     bore: Size | None = key("Bore upstream of it", None)
     spacer: Distance | None = key("Spacer between its bends", None)
-    plane: Annotated[str, Choice(_PLANES)] = key("Plane, to the bend before", "perpendicular")
+    plane: Annotated[str, Choice(_PLANES)] = key("Its plane, against the previous bend's", "perpendicular")
 
 
 class ConditionerSection(Section):
@@ -71,7 +71,7 @@ class RunSection(Section):
     eccentricity: Offset = key("Eccentricity along the taps", "0 mm")
     eccentricity_across: Offset = key("Eccentricity across the taps", "0 mm")
     available_length: Distance | None = key("Straight pipe available", None)
-    shorten: StrictBool = key("Shorten one length, for 0.5 %", False)
+    shorten: StrictBool = key("Allow one shorter length, which adds 0.5 %", False)
 
     def described(self) -> installation.Run:
         return installation.Run(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from heatlib import devices, installation, units
+from heatlib import devices, glossary, installation, units
 from heatlib.findings import Finding, InputError, error, quoted, suggestion
 from heatlib.station._design import duty
 from heatlib.station._file import StationFile, loads
@@ -32,6 +32,11 @@ class Question:
     options: Mapping[str, str] = field(default_factory=dict)
     blank: str = ""
     asked: Callable[[Answers], bool] = lambda answers: True
+
+    @property
+    def help(self) -> str:
+        """What the glossary says of the key."""
+        return glossary.explain(self.label, self.path)
 
 
 def _returns(answers: Answers) -> bool:

@@ -1,10 +1,12 @@
 """Forms for a design duty and for a meter run."""
 
-import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from heatlib import design, installation, station, units
+from heatlib.findings import InputError
+from heatlib.station._design import as_it_stands, flows_table
 from heatlib.workbook._forms._editor import StationEditor
 from heatlib.workbook._kit._page import Page
 
@@ -17,32 +19,53 @@ _FITTING_KEYS = {
 }
 
 
-def duty_form(page: Page, editor: StationEditor, *, prices: bool = False) -> design.Duty:
-    """Offer a pipe and its duty, and return that duty. Ask for any other control before this."""
+def duty_form(page: Page, editor: StationEditor, *, prices: bool = False, year_on: Sequence[str] = ()) -> design.Duty:
+    """Offer a pipe and its duty, and return that duty. Ask for any other control before this.
+
+    With `year_on`, the prices and the load profile are shown on those tabs only.
+    """
     pipe = editor.choose_pipe()
-    now = editor.peek(editor.file.edited({"duty": None}))  # no duty changes the present flow
-    path, result = f"pipes.{pipe}", now.result.pipes.get(pipe) if now else None
-    present = result.mass_flow if result and result.mass_flow is not None and math.isfinite(result.mass_flow) else 0
+    path, flows = f"pipes.{pipe}", flows_table(editor.file, pipe)
     editor.field(f"{path}.meter.device", otherwise="orifice-corner")
-    editor.field("duty.max_flow", slider=True, otherwise=units.unit("t/h").spell(present) if present else "")
+    editor.field(f"{flows}.max_flow", slider=True, otherwise=_usual_flow(editor, pipe))
     editor.field("duty.max_loss", slider=(0, 100e3), otherwise="no limit")
-    if prices:
-        editor.field("duty.heat_price", slider=(0, 100))
-        editor.field("duty.electricity_price", slider=(0, 1))
-    with page.group("Objective and range", folded=True, key="duty"):
-        editor.fields("duty", "objective", "load", "least_load", "dp", "pump_efficiency")
-    with page.group("Load profile", folded=True, key="duty.profile"):
+    with page.only(*year_on):
+        if prices:
+            editor.field("duty.heat_price", slider=(0, 100))
+            editor.field("duty.electricity_price", slider=(0, 1))
+    with page.group("Range and requirement", folded=prices, key=flows):
+        least = editor.file.get(f"{flows}.least_load") or editor.file.get("duty.least_load", "30 %")
+        shared = editor.file.get("duty.min_flow") and "as the supply's share"
+        editor.field(f"{flows}.min_flow", otherwise=shared or f"a share of {least}")
+        editor.field(f"{path}.instruments.required_uncertainty")
+    with page.group("Objective", folded=True):
+        editor.fields("duty", "objective", "load", "dp")
+        editor.field(f"{flows}.least_load")
+    with page.only(*year_on), page.group("Load profile", folded=True, key="duty.profile"):
+        editor.field("duty.pump_efficiency")
         for index in range(_count(editor, "duty.profile")):
             editor.field(f"duty.profile.{index}.load", f"Load {index + 1}")
             editor.field(f"duty.profile.{index}.time", f"Time at load {index + 1}")
         _list_buttons(page, editor, "duty.profile", "load", {"load": "60 %", "time": "2000 h"}, 50)
     with page.group("Pipe and transmitter", folded=True, key=path):
         editor.fields(path, "bore", "temperature", "pressure", "roughness")
-        given = editor.file.get(f"{path}.instruments.dp")
-        editor.field(f"{path}.instruments.dp.reduced", "Δp error, of the span", otherwise="" if given else "0.25 %")
+        usual = "" if editor.file.get(f"{path}.instruments.dp") else "0.25 %"
+        editor.field(f"{path}.instruments.dp.reduced", "Δp transmitter's error, of its span", otherwise=usual)
         editor.field("standard")
         editor.field(f"{path}.run.available_length")
     return page.cached("duty", (editor.file, pipe), lambda: station.duty(editor.file, pipe))
+
+
+def _usual_flow(editor: StationEditor, pipe: str) -> str:
+    """What stands for a largest flow that is left blank: the station's, or else the pipe's present one."""
+    if flows_table(editor.file, pipe) != "duty" and (shared := editor.file.get("duty.max_flow")):
+        return str(shared)
+    try:
+        result = as_it_stands(editor.file).result.pipes.get(pipe)
+    except InputError:
+        return ""
+    present = result.mass_flow if result and result.mass_flow is not None else 0
+    return units.unit("t/h").spell(present) if present > 0 else ""
 
 
 def run_form(page: Page, editor: StationEditor, pipe: str) -> None:
@@ -90,6 +113,7 @@ def run_form(page: Page, editor: StationEditor, pipe: str) -> None:
             sides,
             side,
             partial(_set_part, editor, f"{run}.thermowell", "side", {"diameter": "10 mm"}),
+            help="thermowell",
         )
         if well:
             editor.field(f"{run}.thermowell.diameter")
@@ -103,6 +127,7 @@ def run_form(page: Page, editor: StationEditor, pipe: str) -> None:
             {"": "None", **installation.CONDITIONERS},
             kind,
             partial(_set_part, editor, f"{run}.conditioner", "kind", {}),
+            help="flow conditioner",
         )
         if kind:
             distance(

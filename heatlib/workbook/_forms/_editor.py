@@ -13,8 +13,11 @@ from pydantic.fields import FieldInfo
 from heatlib import materials, measures, station, units
 from heatlib.findings import InputError, error, remark
 from heatlib.station import StationFile, _fields
-from heatlib.station._file import SIZE_LIMIT, _keys
+from heatlib.station._design import has_flow, pipe_names
+from heatlib.station._designed import unmetered
+from heatlib.station._file import PROTOCOL_LIMIT, SIZE_LIMIT, _keys
 from heatlib.station._instrument_schema import ByInstrument
+from heatlib.workbook._forms import _starter
 from heatlib.workbook._kit._page import Page, Spec
 
 _EXAMPLE_TITLES = dict(
@@ -31,6 +34,21 @@ _EXAMPLE_TITLES = dict(
         strict=True,
     )
 )
+_OLD_LABELS = {
+    "Least load": "Least flow, as a share",
+    "Given upper Δp": "Δp at the largest flow",
+    "Least uncertainty of": "Optimise the uncertainty of",
+    "Δp error, of the span": "Δp transmitter's error, of its span",
+    "Flow error, of the reading": "Flow meter's error, of the reading",
+    "Own column A, in D": "Own required length (column A), in D",
+    "Own column B, in D": "Own least length (column B), in D",
+    "Shorten one length, for 0.5 %": "Allow one shorter length, which adds 0.5 %",
+    "Plane, to the bend before": "Its plane, against the previous bend's",
+    "Taken as a constant, true within": "Not measured: a constant, true within",
+    "Error limits are": "Read error limits as",
+}
+# Either of these gives the bottom of a range, so typing one clears the other.
+_RIVALS = {"min_flow": "least_load", "least_load": "min_flow"}
 # Servers and browsers refuse addresses much longer than this.
 _LONGEST_CARRIED = 6000
 
@@ -46,12 +64,21 @@ class StationEditor:
         self._page = page
         if "station" not in page.memory:
             self._start(source)
+        if _starter.is_open(page):
+            _starter.starter_form(page, lambda file: self.open("New station", file))
+            raise InputError  # the questions stand in place of the rest of the view
         page._apply_fix = self.edit
+        page.renamed(_OLD_LABELS)
         origin = page.memory["station-origin"]
         options = _EXAMPLE_TITLES | ({} if origin in _EXAMPLE_TITLES else {origin: origin})
         page.picker("Station", options, origin, self._open_example, "station")
-        page.upload("Open file", self._open_upload, accept=".toml,.txt,.html", limit=SIZE_LIMIT)
+        page.button("New station", lambda: _starter.start(page), help="Start your own station from a few questions.")
+        page.upload("Open file", self._open_upload, accept=".toml,.txt,.html", limit=PROTOCOL_LIMIT)
         page.download("Save file", f"{self.file_stem}.toml", lambda: self.file.text)
+        if not all(has_flow(self.file, name) for name in self.pipes) and unmetered(self.file):
+            page.button(
+                "Design the missing meters", self._design_all, help="Size a meter for each pipe that needs one."
+            )
         if page.memory.get("station-too-long"):
             page.findings(
                 [
@@ -76,8 +103,7 @@ class StationEditor:
     @property
     def pipes(self) -> list[str]:
         """The names of the pipes."""
-        pipes = self.file.get("pipes")
-        return list(pipes) if isinstance(pipes, dict) else []
+        return pipe_names(self.file)
 
     def calculate(self, *, strict: bool = False) -> station.Calculation:
         """Compute the station and show its findings. With `strict`, having no heat flow stops the view."""
@@ -109,10 +135,12 @@ class StationEditor:
 
     def edit(self, changes: Mapping[str, Any]) -> None:
         """Change keys of the file, as `StationFile.edited` does."""
-        file = self.file.edited(changes)
+        places = (path.rpartition(".") for path, value in changes.items() if value is not None)
+        rivals = {f"{table}.{_RIVALS[key]}": None for table, _, key in places if key in _RIVALS}
+        file = self.file.edited(rivals | dict(changes))
         for path in (path for path, value in changes.items() if value is None):
             # Clearing the last figure of an instrument takes the instrument away.
-            while "instruments" in (path := path.rpartition(".")[0]).split(".") and file.get(path) == {}:
+            while {"instruments", "duty"} & {*(path := path.rpartition(".")[0]).split(".")} and file.get(path) == {}:
                 file = file.edited({path: None})
         self._page.memory["station"] = file
         self._carry()
@@ -271,6 +299,9 @@ class StationEditor:
 
     def _remember(self, origin: str, file: StationFile) -> None:
         self._page.memory.update({"station": file, "station-origin": origin, "station-anchors": {}})
+
+    def _design_all(self) -> None:
+        self.open("Designed station", station.design_all(self.file).file)
 
     def _open_example(self, name: str) -> None:
         if name in _EXAMPLE_TITLES:

@@ -15,12 +15,15 @@ def pipe_instruments_form(page: Page, editor: StationEditor, pipe: str) -> None:
 
     if source == "meter":
         editor.field(
-            f"{own}.dp.reduced", "Δp error, of the span", slider=(0, 0.01), otherwise=unless_given("dp", "0.25 %")
+            f"{own}.dp.reduced",
+            "Δp transmitter's error, of its span",
+            slider=(0, 0.01),
+            otherwise=unless_given("dp", "0.25 %"),
         )
     elif source:
         editor.field(
             f"{own}.{source}.relative",
-            "Flow error, of the reading",
+            "Flow meter's error, of the reading",
             slider=(0, 0.05),
             otherwise=unless_given(source, "1 %"),
         )
@@ -28,6 +31,7 @@ def pipe_instruments_form(page: Page, editor: StationEditor, pipe: str) -> None:
     if source == "meter":
         with page.group("Δp transmitter", folded=True, key=f"{own}.dp"):
             editor.fields(f"{own}.dp", "upper", "relative", "absolute", "square_root")
+            _recording(editor, f"{own}.dp")
             ranges = editor.file.get(f"{own}.dp.ranges")
             for index in range(len(ranges) if isinstance(ranges, list) else 0):
                 editor.field(f"{own}.dp.ranges.{index}.upper", f"Range {index + 2}: upper limit")
@@ -37,9 +41,13 @@ def pipe_instruments_form(page: Page, editor: StationEditor, pipe: str) -> None:
                 page.button("Remove the last range", lambda: editor.edit({f"{own}.dp.ranges": ranges[:-1] or None}))
     with page.group("Thermometer", folded=True, key=f"{own}.temperature"):
         editor.fields(f"{own}.temperature", "absolute", "relative", "constant_within")
+        _recording(editor, f"{own}.temperature")
     with page.group("Pressure transmitter", folded=True, key=f"{own}.pressure"):
         editor.field(f"{own}.pressure.reduced", otherwise=unless_given("pressure", "0.5 %"))
         editor.fields(f"{own}.pressure", "upper", "constant_within")
+        _recording(editor, f"{own}.pressure")
+    if editor.file.get(f"{path}.fluid") == "saturated-steam":
+        editor.field(f"{own}.dryness_uncertainty")
     if source:
         with page.group("Computer and requirement", folded=True):
             editor.field(f"{own}.complex.relative", "Error of a whole measuring complex")
@@ -53,6 +61,12 @@ def shared_instruments_form(page: Page, editor: StationEditor) -> None:
     editor.fields("instruments", "error_limits", "required_uncertainty", "computer", "clock", "barometer")
     with page.group("Or a complete heat meter", folded=True, key="instruments.heat_meter"):
         editor.fields("instruments.heat_meter", "accuracy_class", "rated_flow", "least_difference", "relative")
+
+
+def _recording(editor: StationEditor, table: str) -> None:
+    if editor.file.get(table):  # without a figure of its own, an instrument is a default one
+        editor.field(f"{table}.recorder.reduced", "Recorder's error, of the span")
+        editor.field(f"{table}.sampling")
 
 
 def _add_range(editor: StationEditor, table: str) -> None:

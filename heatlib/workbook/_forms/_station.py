@@ -1,8 +1,10 @@
 """The whole station as a form: every pipe, its meter and its instruments."""
 
+import re
 from functools import partial
+from typing import Any
 
-from heatlib import schemes
+from heatlib import schemes, units
 from heatlib.workbook._forms._editor import StationEditor
 from heatlib.workbook._forms._instruments import pipe_instruments_form, shared_instruments_form
 from heatlib.workbook._kit._page import Page
@@ -13,6 +15,7 @@ _FLOW_SOURCES = {
     "mass_flow": "Mass flow meter",
     "": "Not metered",
 }
+_SOURCE_HELP = "What measures the flow in this pipe. A scheme may need only its temperature and pressure."
 _STARTING_FLOW = {
     "meter": {"device": "orifice-corner", "bore": "50 mm", "dp": "25 kPa"},
     "volume_flow": "10 m3/h",
@@ -31,8 +34,10 @@ def station_form(page: Page, editor: StationEditor) -> None:
         editor.fields("", "name", "notes", "standard", "atmospheric_pressure")
     with page.group("Shared instruments", folded=True, key="instruments"):
         shared_instruments_form(page, editor)
+    with page.group("Range of flows", folded=True, key="duty"):
+        editor.fields("duty", "max_flow", "min_flow")
     roles = {"": "choose its role"} | {role: role for role in schemes.ROLES.values()}
-    page.picker("Add a pipe", roles, "", partial(_add_pipe, editor))
+    page.picker("Add a pipe", roles, "", partial(_add_pipe, editor), help="role")
 
 
 def _pipe_form(page: Page, editor: StationEditor, path: str) -> None:
@@ -40,9 +45,16 @@ def _pipe_form(page: Page, editor: StationEditor, path: str) -> None:
     if source:
         editor.field(f"{path}.meter.dp" if source == "meter" else f"{path}.{source}", slider=True)
     editor.fields(path, "temperature", "pressure")
+    fluid = editor.file.get(f"{path}.fluid")
+    if fluid == "saturated-steam" or editor.file.get(f"{path}.dryness") is not None:
+        editor.field(f"{path}.dryness", otherwise="1")
     with page.group("Fluid and role", folded=True):
         editor.fields(path, "fluid", "role", "circuit")
-        page.picker("Flow comes from", _FLOW_SOURCES, source, partial(_switch_flow, page, editor, path))
+        if (source == "meter" and fluid != "water") or editor.file.get(f"{path}.temperature_side"):
+            editor.field(f"{path}.temperature_side")
+        page.picker(
+            "Flow comes from", _FLOW_SOURCES, source, partial(_switch_flow, page, editor, path), help=_SOURCE_HELP
+        )
         page.button("Remove this pipe", lambda: editor.edit({path: None}))
     if source == "meter":
         with page.group("Device", folded=True, key=f"{path}.meter"):
@@ -55,14 +67,62 @@ def _pipe_form(page: Page, editor: StationEditor, path: str) -> None:
                 "edge_radius",
                 "inspection_interval",
                 "service_time",
-                "discharge_coefficient",
-                "discharge_uncertainty",
                 "kappa_method",
             )
+            if editor.file.get(f"{path}.dryness") is not None or editor.file.get(f"{path}.meter.wet_steam_model"):
+                editor.field(f"{path}.meter.wet_steam_model")
+        with page.group("Calibration", folded=True):
+            editor.fields(f"{path}.meter", "discharge_coefficient", "discharge_uncertainty")
+            _calibration_form(page, editor, f"{path}.meter")
         with page.group("Pipe wall", folded=True):
             editor.fields(path, "bore", "material", "expansion_coefficient", "roughness", "surface")
     with page.group("Instruments", folded=True, key=f"{path}.instruments"):
         pipe_instruments_form(page, editor, path.removeprefix("pipes."))
+
+
+def _calibration_form(page: Page, editor: StationEditor, meter: str) -> None:
+    """Offer the calibrated range and the table as text, so that they can be pasted from a certificate."""
+    span, points = (editor.file.get(f"{meter}.{key}") for key in ("calibrated_reynolds", "calibration"))
+    rows = [point.values() if isinstance(point, dict) else [point] for point in map(_in_order, _entries(points))]
+    fields = {
+        "calibrated_reynolds": ("entry", "Calibrated range of Re", "50000 400000", [_entries(span)]),
+        "calibration": ("area", "Or a table: Re and C, a point a line", "50000 0.6102", rows),
+    }
+    for key, (kind, label, example, lines) in fields.items():
+        text = "\n".join(" ".join(map(str, line)) for line in lines)
+        page._control(
+            kind, label, f"{meter}.{key}", help="calibration", value=text, placeholder=f"like {example}", lines=3
+        )
+    page._handlers[f"{meter}.calibrated_reynolds"] = lambda text: editor.edit(
+        {f"{meter}.calibrated_reynolds": _numbers(str(text)) or None}
+    )
+    page._handlers[f"{meter}.calibration"] = lambda text: editor.edit(
+        {f"{meter}.calibration": [_point(line) for line in str(text).splitlines() if line.strip()] or None}
+    )
+
+
+def _entries(typed: Any) -> list[Any]:
+    return typed if isinstance(typed, list) else [] if typed is None else [typed]
+
+
+def _in_order(point: Any) -> Any:
+    return dict(sorted(point.items(), key=lambda item: item[0] != "reynolds")) if isinstance(point, dict) else point
+
+
+def _point(line: str) -> Any:
+    numbers = _numbers(line)
+    return dict(zip(("reynolds", "discharge_coefficient"), numbers, strict=True)) if len(numbers) == 2 else line
+
+
+def _numbers(text: str) -> list[Any]:
+    """What is no number is kept as typed, for validation to name."""
+    numbers: list[Any] = []
+    for word in filter(None, re.split(r"[\s;]+|, ", text)):
+        try:
+            numbers.append(units.read_number(word))
+        except units.UnitError:
+            numbers.append(word)
+    return numbers
 
 
 def _switch_flow(page: Page, editor: StationEditor, path: str, source: str) -> None:
