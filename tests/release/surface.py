@@ -36,6 +36,8 @@ COMMANDS = [
 def parameters(function):
     """Each as "name", with "*" before a keyword-only one and "=" after an optional one."""
     marks = {"KEYWORD_ONLY": "*", "VAR_POSITIONAL": "...", "VAR_KEYWORD": "**"}
+    if hasattr(function, "model_fields"):  # pydantic writes a model's signature only when it is first used
+        return None
     try:
         found = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
