@@ -84,7 +84,7 @@ class Headings:
         return Candidate(column, self.meanings[column.heading], WITH_THE_FLOW) if column else None
 
     def side(self, said: Meaning) -> tuple[str | None, str]:
-        """Return the role of the pipe that a heading points to, and by what: a "word", a "port" or a "digit"."""
+        """Return the role of the pipe that a heading points to, and by what: a "word", "port", "digit" or "heat"."""
         tags, roles = said.tags, self.pipes.values()
         back = bool(tags & {"return", "condensate"}) or ("feedwater" in tags and self._has_steam)
         out = "supply" in tags or (bool(tags & {"steam", "feedwater"}) and not back)
@@ -98,7 +98,7 @@ class Headings:
         elif tags & {"dhw", "hot"} and "hot-water" in roles:
             role, how = "circulation" if role in ("return", "circulation") else "hot-water", "word"
         elif tags & {"dhw", "hot"} and role is None and said.quantity == "temperature":
-            role, how = "supply", "port"
+            role, how = "supply", "heat"
         if role not in roles and (how == "word" or "dhw" in tags or not self._has_digits("12")):
             role = _WITHOUT_A_PIPE_OF_THEIR_OWN.get(str(role), role)
         return role, how
@@ -142,7 +142,12 @@ class Headings:
         numbers = [{word for word in own if word.startswith("no. ")} for own in (said.extras, theirs)]
         if said.circuit - theirs or (all(numbers) and numbers[0] != numbers[1]):
             return ELSEWHERE
-        if how == "digit" or (how == "port" and not self._paired) or said.unknown - theirs or numbers[0] - numbers[1]:
+        if (
+            how in ("digit", "heat")
+            or (how == "port" and not self._paired)
+            or said.unknown - theirs
+            or numbers[0] - numbers[1]
+        ):
             return PARTLY
         if said.digit and not said.pipe and said.digit != (flow and flow.digit):
             return NAMED

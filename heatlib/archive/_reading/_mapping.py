@@ -97,7 +97,11 @@ class Mapping:
         candidates = {p: [told] if (told := headings.told(p, TEMPERATURES)) else own for p, own in candidates.items()}
         if not headings.system:
             self._add_cold_water(candidates)
-        self.temperatures = {pipe: self._temperature(pipe, candidates) for pipe in candidates}
+        self.temperatures: dict[str, Pick] = {}
+        for pipe in candidates:
+            taken = [pick.best.said for pick in self.temperatures.values() if pick.best and pick.settled]
+            candidates[pipe] = [c for c in candidates[pipe] if c.said not in taken or c.column.basis == "given"]
+            self.temperatures[pipe] = self._temperature(pipe, candidates)
         self.difference = self._difference()
         needed = {term.enthalpy for term in headings.system.terms} if headings.system else {"supply", "return"}
         self.optional = {

@@ -7,6 +7,7 @@ import pandas as pd
 
 from heatlib._arrays import Array, Values
 from heatlib.archive._options import Answer, ask, choices
+from heatlib.archive._reading._sources import FILE
 from heatlib.findings import Finding, InputError, error, quoted
 
 ALL = "all"
@@ -26,7 +27,7 @@ def part(
     several = several or [
         heading
         for heading, own in labels.items()
-        if 1 < len(present[heading]) <= timed.size / 2 and _take_turns(own.codes[timed], wall[timed])
+        if 1 < len(present[heading]) <= timed.size / 2 and _take_turns(own.codes[timed], wall[timed], heading == FILE)
     ]
     if wanted is not None and (heading := next((h for h in (*several, *fitting, *labels) if wanted in present[h]), "")):
         return heading, {wanted: timed[np.asarray(labels[heading] == wanted)[timed]]}, []
@@ -55,11 +56,13 @@ def part(
     return heading, {first: rows[first]}, [ask("which-meter", problem + ", …" * (len(rows) > 12), "meter", answers)]
 
 
-def _take_turns(codes: Values, wall: Array) -> bool:
+def _take_turns(codes: Values, wall: Array, of_files: bool) -> bool:
     """Return whether the labels' rows share their times or alternate, as a mode or a status does not."""
     order = np.argsort(wall, kind="stable")[:_JUDGED_ROWS]
     codes, wall = codes[order], wall[order]
     changes, shared = np.diff(codes) != 0, np.diff(wall) == 0
+    if of_files and shared.any():  # an overlap, which is judged by its values
+        return False
     if np.mean(changes & shared) > 0.2 or np.mean(changes) > 0.8:
         return True
     steps = [np.diff(wall[codes == code]) for code in np.unique(codes)[:20]]

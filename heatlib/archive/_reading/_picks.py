@@ -97,6 +97,7 @@ def temperature(
         sole = steam and len(top) == 1 and not best.said.unknown
         return Pick(role, moving or top, sole, "it is the only temperature that fits steam" * sole)
     apart = flow is not None and flow.circuit & {"dhw", "secondary"} and not flow.circuit <= best.said.circuit
+    apart = apart and "cold-water" not in best.said.tags
     apart = apart or (best.rank == ELSEWHERE and flow is not None and bool(flow.extras - {"steam"}))
     apart = (
         apart
@@ -189,6 +190,7 @@ def _reason(best: Candidate, rivals: list[Candidate], flow: Meaning | None, how:
         f"there is no other, though {listed(unknown, 3)} in its heading is not understood": unknown,
         "only a digit tells its pipe": best.said.digit and best.column.pipe and how == "digit",
         "the hotter of an inlet and an outlet is the supply": how == "port",
+        "there is no other, though its heading only speaks of hot water": how == "heat",
         "there is no other, though its heading names a circuit that the flow's does not": best.rank == ELSEWHERE,
         "there is no other, though its heading does not say what it is": best.rank == UNIT_ONLY,
     }

@@ -57,7 +57,7 @@ class Outcome:
         what = "flow" if role.quantity in FLOW_SOURCES else role.quantity
         what += f" in {role.pipe}" * bool(role.pipe)
         otherwise = f"name its column, as in {role.role}=HEADER:UNIT"
-        if contenders and (contenders[0].rank > UNIT_ONLY or what.startswith("flow")):
+        if contenders and (contenders[0].rank > UNIT_ONLY or pick.rivals or what.startswith("flow")):
             problem = f"Several columns could be the {what}" if len(contenders) > 1 else f"Is this the {what}?"
             flat = [c.column.heading for c in pick.rivals if c.column.quantity == "temperature"]
             problem += f" The column {listed(flat)} is flat, like a setpoint." * bool(flat and len(contenders) == 1)

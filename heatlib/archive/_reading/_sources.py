@@ -62,6 +62,11 @@ class Stack(Sheet):
     parts: tuple[tuple[Sheet, dict[str, str]], ...]
     _counts: list[int]
 
+    @property
+    def is_uniform(self) -> bool:
+        """Whether every file has the same columns."""
+        return len({frozenset(own) for _, own in self.parts}) == 1
+
     def place(self, row: int) -> str:
         at = int(np.searchsorted(np.cumsum(self._counts), row, "right"))
         return f"{self.parts[at][0].place(row - sum(self._counts[:at]))} of {self._names()[at]}"

@@ -73,6 +73,9 @@ class Survey:
         self.stamps = Stamps(3600.0 * np.arange(count), np.zeros(count))
         if times:
             self.stamps = _times.read(self.columns, cells, options.date_order, options.decimal)
+            ends = (h for h, said in self.meanings.items() if "end" in said.tags and len(set(sheet.sample(h))) > 1)
+            if any("start" in self.meanings[heading].tags for heading in times) and any(ends):
+                self.stamps = self.stamps._replace(ranged=True)
         self.fate = np.where(np.isnan(self.stamps.wall) | cells[""], CODES["no-time"], CODES["used"])
         if times:
             lost = np.flatnonzero(self.fate)
@@ -135,8 +138,14 @@ class Survey:
             codes = all(cell.isdecimal() for cell in cells) and not self.meanings[heading].quantity
             return 2 * len(cells) > len(sheet.preview) and (words or (codes and 2 * len(set(cells)) <= len(cells)))
 
-        others = [h for h in free if h not in named and "foreign" not in self.meanings[h].tags and could_name(h)]
-        return named, [*named, *others[:_MOST_LABELS], *([FILE] if isinstance(sheet, Stack) else ())]
+        others = [
+            h for h in free if h not in (*named, FILE) and "foreign" not in self.meanings[h].tags and could_name(h)
+        ]
+        return named, [
+            *named,
+            *others[:_MOST_LABELS],
+            *([FILE] if isinstance(sheet, Stack) and sheet.is_uniform else ()),
+        ]
 
     def _unreadable_times(self, cells: Values) -> list[Finding]:
         lost, timed = np.flatnonzero(self.fate == CODES["no-time"]), np.count_nonzero(self.fate == CODES["used"])
