@@ -117,20 +117,44 @@ def unknown_temperatures(**others):
 # The code of the first question, the log, and the energy that one of its answers must give.
 QUESTIONS = {
     "another language": ("missing-column", unknown_temperatures(**{"Ulko (°C)": OUTDOOR}), BY_RATE),
-    "digits beside rivals": ("which-column", unknown_temperatures(**{"T1 (°C)": SUPPLY - 9, "T2 (°C)": RETURN - 9}), BY_RATE),
+    "digits beside rivals": (
+        "which-column",
+        unknown_temperatures(**{"T1 (°C)": SUPPLY - 9, "T2 (°C)": RETURN - 9}),
+        BY_RATE,
+    ),
     "a flat supply": ("which-column", PLAIN | {"Supply temp (°C)": 80, "Kattila (°C)": SUPPLY}, BY_RATE),
-    "weather for a return": ("missing-column", {"Supply (°C)": SUPPLY, "T out (°C)": OUTDOOR, "Paluu (°C)": RETURN, "Flow (m3/h)": FLOW}, BY_RATE),
-    "two circuits": ("which-column", {f"Loop {n} {h}": v - 2 * (n - 1) for n in (1, 2) for h, v in PLAIN.items()}, BY_RATE),
+    "weather for a return": (
+        "missing-column",
+        {"Supply (°C)": SUPPLY, "T out (°C)": OUTDOOR, "Paluu (°C)": RETURN, "Flow (m3/h)": FLOW},
+        BY_RATE,
+    ),
+    "two circuits": (
+        "which-column",
+        {f"Loop {n} {h}": v - 2 * (n - 1) for n in (1, 2) for h, v in PLAIN.items()},
+        BY_RATE,
+    ),
     "a register against a rate": ("which-column", PLAIN | {"Volume (m3)": GAS}, BY_RATE),
-    "two unknown flows": ("which-column", TEMPERATURES | {"Kaasu (m3/h)": 2.7 * FLOW, "Virtaama (m3/h)": FLOW}, BY_RATE),
+    "two unknown flows": (
+        "which-column",
+        TEMPERATURES | {"Kaasu (m3/h)": 2.7 * FLOW, "Virtaama (m3/h)": FLOW},
+        BY_RATE,
+    ),
     "a scale either way": ("wrong-unit", with_flow("Flow/10 (m3/h)", FLOW), BY_RATE),
-    "x10 meant inversely": ("wrong-unit", {"Supply (°C x10)": SUPPLY * 10, "Return (°C x10)": RETURN * 10, "Flow (m3/h x10)": FLOW * 10}, BY_RATE),
+    "x10 meant inversely": (
+        "wrong-unit",
+        {"Supply (°C x10)": SUPPLY * 10, "Return (°C x10)": RETURN * 10, "Flow (m3/h x10)": FLOW * 10},
+        BY_RATE,
+    ),
     "a unit with two meanings": ("wrong-unit", with_flow("Flow (Mlb/h)", FLOW), BY_RATE),
     "bare Fahrenheit": ("missing-unit", fahrenheit("Supply", "Return") | {"Flow (gpm)": FLOW / 60 / GALLON}, BY_RATE),
-    "bare Fahrenheit in a metric file": ("missing-unit", fahrenheit("Supply", "Return") | {"Flow (m3/h)": FLOW}, BY_RATE),
+    "bare Fahrenheit in a metric file": (
+        "missing-unit",
+        fahrenheit("Supply", "Return") | {"Flow (m3/h)": FLOW},
+        BY_RATE,
+    ),
     "swapped": ("negative-heat", named("Return (°C)", "Supply (°C)", "Flow (m3/h)"), BY_RATE),
     "amounts that rise": ("rate-or-register", with_flow("V1, м3", np.sort(FLOW)), hourly(flow=np.sort(FLOW)).sum()),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", QUESTIONS)

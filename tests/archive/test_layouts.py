@@ -150,7 +150,8 @@ APART = pd.concat(
     for n, heading in enumerate(reversed(PLAIN))
 ).sort_values("Time")
 SERIES = {
-    "InfluxDB": b"#group,false,false,true,false,false,true,true\n#datatype,string,long,dateTime:RFC3339,dateTime:RFC3339,"
+    "InfluxDB": b"#group,false,false,true,false,false,true,true\n"
+    b"#datatype,string,long,dateTime:RFC3339,dateTime:RFC3339,"
     b"double,string,string\n" + INFLUX.to_csv(index=False).encode(),
     "a gateway": GATEWAY.to_csv(index=False, sep=";", decimal=",").encode(),
     "a DataFrame": GATEWAY,

@@ -1,4 +1,4 @@
-"""Steam, open loops, cooling and glycol with no station, and rows past a device's limits. Expected: iapws and fluids."""
+"""Steam, open loops, cooling and glycol with no station; rows past a device's limits. Expected: iapws and fluids."""
 
 import math
 
@@ -35,13 +35,21 @@ SYSTEMS = {
     "superheated, no condensate": ("steam", STEAM | {"Dampftemperatur (°C)": 240}, TONNES * HOT),
     "saturated by its pressure": ("saturated-steam", STEAM, TONNES * DRY.h * 1e3),
     "saturated, as its temperature shows": ("saturated-steam", STEAM | {"T (°C)": 183.6}, TONNES * DRY.h * 1e3),
-    "a boiler's feedwater": ("steam", STEAM | {"Steam temp (°C)": 240, "Feedwater temp (°C)": 90}, TONNES * (HOT - CONDENSATE)),
+    "a boiler's feedwater": (
+        "steam",
+        STEAM | {"Steam temp (°C)": 240, "Feedwater temp (°C)": 90},
+        TONNES * (HOT - CONDENSATE),
+    ),
     "metered condensate": (
         "steam",
         STEAM | {"Пар, °C": 240, "Конденсат, °C": 90, "Расход конденсата, т/ч": 0.6 * FLOW},
         TONNES * (HOT - 0.6 * CONDENSATE),
     ),
-    "steam by volume": ("saturated-steam", {"Steam flow (m3/h)": FLOW, "Pressure (kPa abs)": 1100}, TONNES * DRY.rho * DRY.h),
+    "steam by volume": (
+        "saturated-steam",
+        {"Steam flow (m3/h)": FLOW, "Pressure (kPa abs)": 1100},
+        TONNES * DRY.rho * DRY.h,
+    ),
     "an open loop": ("open", OPEN, drawn_off(5)),
     "its cold water logged": ("open", OPEN | {"Cold water temp (°C)": 11 + 0 * HOURS}, drawn_off(11)),
     "a closed loop with two meters": ("closed", OPEN | {"Return flow (m3/h)": 0.98 * FLOW}, hourly()[:-1].sum()),
@@ -56,9 +64,13 @@ SYSTEMS = {
         {"Chiller leaving (°C)": COLD, "Chiller entering (°C)": WARM, "Chiller flow (m3/h)": FLOW},
         -hourly(COLD, WARM)[:-1].sum(),
     ),
-    "cooling with ΔT": ("cooling", {"Supply (°C)": COLD, "dT (K)": WARM - COLD, "Flow (m3/h)": FLOW}, -hourly(COLD, WARM)[:-1].sum()),
+    "cooling with ΔT": (
+        "cooling",
+        {"Supply (°C)": COLD, "dT (K)": WARM - COLD, "Flow (m3/h)": FLOW},
+        -hourly(COLD, WARM)[:-1].sum(),
+    ),
     "a heat pump beside its brine": ("closed", PLAIN | {"Brine in (°C)": 3, "Brine out (°C)": -1}, hourly()[:-1].sum()),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", SYSTEMS)
@@ -74,12 +86,16 @@ def test_each_system_works_with_no_station_and_with_the_one_that_it_saves(name):
     ("code", "columns", "energy"),
     [
         ("missing-pressure", {"Vapeur (t/h)": FLOW, "Vapeur (°C)": DRY.T - 273.15}, TONNES * DRY.h * 1e3),
-        ("which-system", {"Flow (t/h)": FLOW, "Supply (°C)": 240, "Supply (bar abs)": 11, "Return (°C)": 90}, TONNES * (HOT - CONDENSATE)),
+        (
+            "which-system",
+            {"Flow (t/h)": FLOW, "Supply (°C)": 240, "Supply (bar abs)": 11, "Return (°C)": 90},
+            TONNES * (HOT - CONDENSATE),
+        ),
         ("gauge-or-absolute", {"Steam (t/h)": FLOW, "Steam (bar)": 9.98675, "Steam (°C)": 184}, TONNES * DRY.h * 1e3),
         ("which-system", OPEN | {"Return flow (m3/h)": 0.92 * FLOW}, hourly()[:-1].sum()),
         ("glycol", PLAIN | {"Ethylene glycol (%)": 0}, hourly()[:-1].sum()),
     ],
-)  # fmt: skip
+)
 def test_a_doubtful_system_is_asked(code, columns, energy):
     assert code in [
         found.code for found in archive.prepare(archive.open_sheet(table(columns)), None, archive.Options())[2]
