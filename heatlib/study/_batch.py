@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator
 from functools import cache
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from heatlib import energy, installation, units
+from heatlib import energy, flow, installation, units
 from heatlib._arrays import Values
 from heatlib.design._remarks import HIGH_LOSS
 from heatlib.rules import Rules
@@ -70,7 +71,8 @@ def grouped(members: np.ndarray, columns: list[Values]) -> list[np.ndarray]:
 def _tag(varied: Input, setting: Setting, position: int) -> Any:
     if not (on_arrays(varied) and isinstance(setting.value, float)) or setting.fault or setting.kept:
         return position
-    return isinstance(setting.value, units.Quantity) and setting.value.unit.text, setting.value == 0
+    ends = (0, 1) if varied.path.endswith("dryness") else (0,)  # there a term of the model is absent, and not just zero
+    return isinstance(setting.value, units.Quantity) and setting.value.unit.text, setting.value in ends
 
 
 class Batch:
@@ -114,11 +116,11 @@ class Batch:
         yield from (*self._beyond.values(), *(kinds for _, kinds in self._runs.values()))
         if (required := point.station.instruments.required_uncertainty) is not None:
             yield point.budget.relative + 0 * heat_flow > required
-        if meter := point.equipment.heat_meter:
-            temperatures = [self._result.pipes[term.enthalpy].state.temperature for term in point.system.terms]
-            yield np.abs(temperatures[0] - temperatures[-1]) < meter.least_difference
+        if meter := point.station.instruments.heat_meter:
+            for one, other in combinations(self._result.pipes.values(), 2):
+                yield np.abs(one.state.temperature - other.state.temperature) < meter.least_difference
             carrier = self._result.pipes[point.system.terms[0].flow]
-            yield carrier.mass_flow / carrier.density > meter.rated_flow
+            yield carrier.mass_flow / carrier.density > (meter.rated_flow or np.inf)
         for name, pipe in self._result.pipes.items():
             own, model = point.equipment.pipes[name], point.system.pipes[name]
             yield pipe.state.region == 0
@@ -132,9 +134,7 @@ class Batch:
             if metered := pipe.flow:
                 for limit in metered.limits:
                     yield from (limit.broken, limit.broken & (limit.value < limit.least))
-                yield metered.pressure_loss > HIGH_LOSS * metered.fluid.pressure
-                yield from (np.isnan(metered.mass_flow), metered.at_step, ~(metered.beta < 1))
-                yield from (np.abs(factor - 1) > 0 for factor in (metered.roughness_factor, metered.edge_factor))
+                yield from _of_device(metered)
 
     def _straight_length(self, name: str) -> Values:
         return self._over_layouts(name, lambda layout: (layout.straight_length,))[0] if name in self._runs else np.nan
@@ -160,6 +160,19 @@ class Batch:
                 answer = ask(sample)
                 first[part], kinds[part] = answer[0], known.setdefault(answer[1:], len(known))
         return first, kinds
+
+
+def _of_device(metered: flow.Flow) -> Iterator[Values]:
+    device = metered.meter.device
+    yield from (np.isnan(metered.mass_flow), metered.mass_flow > 0, metered.at_step, ~(metered.beta < 1))
+    yield from (np.abs(factor - 1) > 0 for factor in (metered.roughness_factor, metered.edge_factor))
+    yield metered.pressure_loss > HIGH_LOSS * metered.fluid.pressure
+    if not device.roughness_factor:
+        yield (
+            metered.meter.roughness > np.pi * device.roughness_limit(metered.beta, metered.reynolds) * metered.pipe_bore
+        )
+    if device.family == "venturi":  # its C comes in bands of Re, each with rules of its own
+        yield np.nan_to_num(np.round(metered.discharge_coefficient, 2))
 
 
 def _with(node: Any, keys: list[Any], value: Any) -> Any:

@@ -48,7 +48,10 @@ class Comparison(Kept):
                 rows.append([path, *(str(own.get(path, "")) for own in leaves)])
                 continue
             settings = [varied.setting(own[path]) if path in own else None for own in leaves]
-            if len({setting and repr(setting.value) for setting in settings}) > 1:
+            if (
+                len({own and (f"{own.value:.12g}" if isinstance(own.value, float) else own.value) for own in settings})
+                > 1
+            ):
                 rows.append([varied.title, *(varied.text(own) if own else "not given" for own in settings)])
         return Table(["Input", *self.files], rows, "What differs in")
 

@@ -159,6 +159,7 @@ class _Search:
         self.scan = self._run(self.x)
         self._ends = self.x[0], self.x[-1]
         self.y, self.reasons = self.scan.values(result.name), self.scan.reasons
+        self._bounded = between is not None
         self._jumps: list[float] = []
 
     def text(self, value: float) -> str:
@@ -193,7 +194,8 @@ class _Search:
             if beyond:
                 problem += f". Beyond that: {beyond[0] or 'a load of the year breaks a limit'}"
             elif closest in (0, self.x.size - 1):
-                problem, mend = f"{problem}, where the search from {span} ends", f"widen the search, or {mend}"
+                problem += f", at the end of the search from {span}"
+                mend = f"widen the search, or {mend}" if self._bounded else mend
             else:
                 problem += ", where the result turns back"
         yield error("goal-not-reached", problem, path, mend, value=self.target, limit=float(self.y[closest]))

@@ -39,6 +39,11 @@ class Setting:
     fault: InputError | None = None
     kept: bool = False
 
+    @property
+    def unreadable(self) -> bool:
+        """Whether it is no value at all. One that is only impossible is a case like any other, and keeps its row."""
+        return bool(self.fault) and not (isinstance(self.value, float) and math.isfinite(self.value))
+
 
 @dataclass(frozen=True)
 class Input:
@@ -58,7 +63,7 @@ class Input:
 
     @property
     def is_number(self) -> bool:
-        return bool(self.kind) or (self._reader is None and float in _fields.parts_of(self._info.annotation))
+        return bool(self.kind) or float in _fields.parts_of(self._info.annotation)
 
     @property
     def options(self) -> dict[str, str]:
@@ -105,6 +110,8 @@ class Input:
             return "not set"
         if isinstance(setting.typed, Mapping | list):
             return str(setting.value)
+        if isinstance(setting.value, units.Quantity):
+            return units.pretty(setting.value.unit.spell(setting.value))
         name = str(setting.value).lower() if isinstance(setting.value, bool) else setting.value
         return self.options.get(name, str(setting.typed))
 
@@ -127,14 +134,16 @@ class Input:
             typed = self._plain(typed) if isinstance(typed, str) else typed
         except InputError as refusal:
             fault = InputError(*(replace(found, field=self.path, fix=None) for found in refusal.findings))
-            return Setting(typed, self._despite_its_sign(typed), fault)
+            return Setting(typed, self._though_impossible(typed, refusal), fault)
         if isinstance(typed, Mapping | list):
             return Setting(typed, str(typed.get("name", typed) if isinstance(typed, Mapping) else typed))
         return Setting(typed, float(typed) if self.is_number and type(typed) is int else typed)
 
-    def _despite_its_sign(self, typed: Any) -> Any:
+    def _though_impossible(self, typed: Any, refusal: InputError) -> Any:
+        if not self.kind:
+            return str(typed) if (number := refusal.findings[0].value) is None else float(number)
         try:
-            return units.parse(typed, self.kind, atmosphere_of(self._file)) if self.kind else str(typed)
+            return units.parse(typed, self.kind, atmosphere_of(self._file))
         except units.UnitError:
             return math.nan
 

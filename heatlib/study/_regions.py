@@ -42,11 +42,11 @@ def ranks(columns: list[np.ndarray], count: int) -> np.ndarray:
 
 
 def _outermost(places: np.ndarray) -> np.ndarray:
-    """The points that lie furthest along each axis, leaning each way along the others: a rectangle's corners."""
+    """The points that lie furthest along the axes and the diagonals. In a rectangle they are its four corners."""
     count = places.shape[1]
     if not count:
         return np.zeros(1, int)
     axes = np.eye(count)
-    directions = np.concatenate([axes + lean * (1 - axes) for lean in (1e-6, -1e-6)])
+    directions = np.concatenate([axes + lean * (1 - axes) for lean in (1e-6, -1e-6, 1, -1)])
     reach = places @ directions.T
     return np.unique(np.r_[reach.argmin(0), reach.argmax(0)])

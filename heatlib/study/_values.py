@@ -52,8 +52,7 @@ def axis_of(varied: Input, values: Any, points: int) -> Axis:
     if not settings:
         raise InputError(error("bad-value", "No values are given", varied.path, "give FROM..TO, or A;B;C"))
     for setting in settings:
-        # A value past a limit of sign is a case like any other, and keeps its row.
-        if setting.fault and not isinstance(setting.value, units.Quantity):
+        if setting.fault and setting.unreadable:
             raise setting.fault
     return Axis(varied, settings, np.arange(len(settings)))
 
@@ -88,7 +87,7 @@ def _is_range(text: str) -> bool:
 
 def _with_last_unit(varied: Input, values: list[Any]) -> list[Any]:
     """Read "60;70;80 °C" as people mean it."""
-    if not (varied.kind and values):
+    if not (varied.is_number and values):
         return values
     unit = units.split(values[-1])[1] if units.split(values[-1])[0] else ""
     parted = [units.split(value) for value in values]
@@ -178,7 +177,7 @@ def _column(file: StationFile, heading: str, cells: list[Any], *, bare_is_si: bo
             settings.append(varied.present if blank else _cell(varied, cell, unit, bare_is_si))
         steps.append(positions[key])
     given = [setting for setting in settings if not setting.kept]
-    if given and all(s.fault and not isinstance(s.value, units.Quantity) for s in given):
+    if given and all(setting.unreadable for setting in given):
         first = given[0].fault.findings[0]  # type: ignore[union-attr]
         mend = f"add one to each cell, or to the heading, as in “{varied.path}, {varied.unit and varied.unit.text}”"
         raise InputError(replace(first, mend=mend) if first.code == "missing-unit" else first)
@@ -188,7 +187,7 @@ def _column(file: StationFile, heading: str, cells: list[Any], *, bare_is_si: bo
 def _cell(varied: Input, cell: Any, unit: str | None, bare_is_si: bool) -> Setting:
     if isinstance(cell, float) and not varied.is_number and math.isfinite(cell) and cell.is_integer():
         cell = int(cell)  # a spreadsheet's 20.0 is the steel 20
-    if not varied.kind or hasattr(cell, "magnitude") or (bare_is_si and not unit):
+    if not (varied.kind or unit == "%") or hasattr(cell, "magnitude") or (bare_is_si and not unit):
         return varied.setting(cell)
     number, own = units.split(cell)
     return varied.setting(f"{number} {unit}" if unit and number and not own else str(cell))

@@ -23,7 +23,7 @@ def test_scenarios_show_what_differs_in_and_out_and_in_the_budget():
     both = study.compare("small-closed", {"Better meter": better, "Half the flow": {"load": "50 %"}})
     inputs = {row[0]: row[1:] for row in both.inputs.rows}
     assert inputs == {  # 7 bar is the station's 0.7 MPa
-        "return: volume flow": ["6 m3/h", "6 m3/h", "3 m3/h"],
+        "return: volume flow": ["6 m³/h", "6 m³/h", "3 m³/h"],
         "return: volume flow meter, error, of the reading": ["not given", "0.5 %", "not given"],
     }
     assert both.outputs.rows[0][3::2] == ["0 %", "-50 %"]
@@ -142,6 +142,14 @@ def test_a_fixed_kappa_acts_through_the_expansibility():
     assert billed / true - 1 == pytest.approx(
         (1 - shape * (1 - ratio ** (1 / 1.4))) / metered.expansibility - 1, rel=5e-3
     )
+
+
+def test_wet_steam_taken_as_dry_is_billed_too_little():
+    dry = station.load("steam-line").edited({"pipes.steam.fluid": "saturated-steam", "pipes.steam.temperature": None})
+    true, billed = study.bias(dry, {"pipes.steam.dryness": "95 %"}).flows["steam"]
+    root = np.sqrt(IAPWS97(P=1.3, x=1).rho / IAPWS97(P=1.3, x=0).rho)
+    load = 0.05 / 0.95 * root  # Chisholm's over-reading is √(1 + (root + 1/root)·load + load²)
+    assert billed / true == pytest.approx(0.95 * np.sqrt(1 + (root + 1 / root) * load + load**2), rel=1e-3)
 
 
 def test_what_the_computer_measures_is_no_bias_but_a_constant_is():

@@ -89,7 +89,7 @@ def test_whole_instruments_are_choices_and_gauge_pressures_follow_the_atmosphere
 def test_the_years_figures_are_those_of_the_designer():
     from heatlib import design
 
-    file = station.load("steam-line").edited({"duty.max_flow": "7 t/h"})
+    file = station.load("steam-line").edited({"duty.max_flow": "7 t/h", "pipes.steam.temperature_side": "upstream"})
     duty = station.duty(file, "steam")
     meter = design.curve(duty, float(station.calculate(file).result.pipes["steam"].flow.beta))
     row = study.sweep(file, {"load": ["100 %"]}, results="all").iloc[0]
