@@ -5,9 +5,21 @@ from heatlib.drawing._chamber import chamber
 from heatlib.drawing._heat_meter import heat_meter
 from heatlib.drawing._jet import jet
 from heatlib.drawing._open_system import open_system
+from heatlib.drawing._pumping import pumped_circuit
 from heatlib.drawing._run import meter_run
 from heatlib.drawing._schematic import schematic
 from heatlib.drawing._section import section
 from heatlib.drawing._sensors import sensors
 
-__all__ = ["Drawing", "chamber", "heat_meter", "jet", "meter_run", "open_system", "schematic", "section", "sensors"]
+__all__ = [
+    "Drawing",
+    "chamber",
+    "heat_meter",
+    "jet",
+    "meter_run",
+    "open_system",
+    "pumped_circuit",
+    "schematic",
+    "section",
+    "sensors",
+]

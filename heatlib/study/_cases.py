@@ -11,7 +11,7 @@ import numpy as np
 
 from heatlib import energy, station, units
 from heatlib._arrays import Values, where
-from heatlib.findings import Finding, InputError, error, quoted, remark, suggestion
+from heatlib.findings import Finding, InputError, error, listed, quoted, remark, suggestion
 from heatlib.rules import Rules
 from heatlib.station import StationFile
 from heatlib.station._schema import validate
@@ -194,6 +194,26 @@ class Cases:
             for name in pipes_of(self.file)
             for key in _READINGS.values()
             if (path := f"pipes.{name}.{key}") in paths and name in self.held_flows
+        ]
+
+    def ranged_anew(self) -> list[Finding]:
+        """Warn where the flow is varied under a Δp transmitter that has no range of its own."""
+        file, paths = self.file.edited(self.first()), {path for axis in self.axes for path in axis.input.paths}
+        names = [
+            name
+            for name, pipe in pipes_of(file).items()
+            if "meter" in pipe
+            and (self.load or f"pipes.{name}.meter.dp" in paths)
+            and not any(file.get(f"pipes.{name}.instruments.{key}") for key in ("dp.upper", "complex"))
+        ]
+        if not names:
+            return []
+        problem = (
+            f"The Δp transmitter in {listed(names)} has no range, so each case takes one that suits its own reading. "
+            "One transmitter would be more uncertain at the low flows"
+        )
+        return [
+            remark("ranged-for-each-case", problem, f"pipes.{names[0]}.instruments.dp.upper", "give its upper limit")
         ]
 
 

@@ -27,7 +27,9 @@ _NOT_OFFERED = re.compile(
     r"|^duty\.(least_load|objective|load|dp|max_loss|min_flow)$|\.duty$|\.calibration$"
 )
 # Worth offering even where the file leaves them out and they have no default.
-_OFTEN_ADDED = re.compile(r"meter\.service_time|instruments\.(dp|pressure)\.reduced|temperature\.tolerance_class")
+_OFTEN_ADDED = re.compile(
+    r"meter\.service_time|instruments\.((dp|pressure)\.reduced|dp\.upper)|temperature\.tolerance_class"
+)
 
 
 @dataclass(frozen=True)
@@ -262,7 +264,13 @@ def inputs_of(file: StationFile) -> list[Input]:
     found = [input_at(file, path) for path in (LOAD, *_paths(Station, file.data, ""))]
     metered = [name for name, pipe in pipes_of(file).items() if "meter" in pipe]
     if len(metered) > 1:
-        shared = "meter.bore", "meter.device", "instruments.dp.reduced", "instruments.temperature.tolerance_class"
+        shared = (
+            "meter.bore",
+            "meter.device",
+            "instruments.dp.reduced",
+            "instruments.dp.upper",
+            "instruments.temperature.tolerance_class",
+        )
         found[1:1] = [input_at(file, EVERY_PIPE + tail) for tail in shared]
     return [own for own in found if own.is_number or own.options]
 

@@ -143,6 +143,10 @@ class Sweep(Kept):
         columns = self._columns()
         return columns[name] if name in columns else self._solution.numbers[:, self._results.index(self._result(name))]
 
+    def text(self, result: str, value: float) -> str:
+        """Write an SI value of a result with its unit."""
+        return self._result(result).text(value)
+
     def changes(self, case: int) -> dict[str, Any]:
         """Return what makes the station into a case, as an argument for `StationFile.edited`."""
         return self._cases.changes(case)
@@ -180,6 +184,8 @@ class Sweep(Kept):
         for own, total in seen.values():
             lead = f"In {self._share(total)}, for example: " if own.kind == "warning" or own.effect else ""
             found.append(replace(own, problem=lead + own.problem, fix=None))
+        if any("uncertainty" in result.name or result.name == "yearly_cost" for result in self._results):
+            found += self._cases.ranged_anew()
         if any(result.name.startswith("yearly") for result in self._results):
             with contextlib.suppress(InputError):
                 found += year_of(validate(self._cases.file.edited(self._cases.first()).data))[2]

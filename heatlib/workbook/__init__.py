@@ -9,6 +9,7 @@ from heatlib.workbook._forms._archive import archive_form
 from heatlib.workbook._forms._design import duty_form, run_form
 from heatlib.workbook._forms._editor import StationEditor
 from heatlib.workbook._forms._instruments import pipe_instruments_form, shared_instruments_form
+from heatlib.workbook._forms._pumping import pumping_form
 from heatlib.workbook._forms._station import station_form
 from heatlib.workbook._forms._study import StudyForm
 from heatlib.workbook._kit._dashboard import Dashboard
@@ -26,6 +27,7 @@ __all__ = [
     "duty_form",
     "link",
     "pipe_instruments_form",
+    "pumping_form",
     "run_form",
     "shared_instruments_form",
     "station_form",

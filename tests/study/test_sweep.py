@@ -64,6 +64,13 @@ def test_load_scales_every_flow_and_a_star_sets_every_pipe():
     assert sweep.station(0).get("pipes.supply.meter.dp").endswith("kgf/m2")
 
 
+def test_a_transmitter_with_no_range_does_not_flatter_a_low_load_in_silence():
+    def codes(example):
+        return [found.code for found in study.run(example, {"load": "30;100 %"}).findings]
+
+    assert "ranged-for-each-case" in codes("thesis") and "ranged-for-each-case" not in codes("steam-line")
+
+
 def test_a_case_that_breaks_a_limit_keeps_its_row_with_the_reason():
     sweep = study.run("thesis", {BORE: ["-5 mm", "15 mm", "92.8 mm", "170 mm"]})
     frame = sweep.to_frame()

@@ -129,10 +129,10 @@ class StudyForm:
         """Ask how the plant differs from what the flow computer is set for: arguments for `study.bias`."""
         return faults_form(self._page, self._editor)
 
-    def result(self) -> str:
+    def result(self, label: str = "Result") -> str:
         """Ask which result to watch."""
         titles = {own.name: own.title for own in results_of(self._editor.file)}
-        return self._page.choice("Result", titles, groups=self._by_pipe(titles), help=_RESULT_HELP)
+        return self._page.choice(label, titles, groups=self._by_pipe(titles), help=_RESULT_HELP)
 
     def hold(self) -> str:
         """Ask whether Δp or the flow stays as it is."""
@@ -154,6 +154,11 @@ class StudyForm:
             page.download("Save as a workbook", "study.xlsx", answer.to_xlsx)
             page.download("Save as a notebook", "study.ipynb", answer.to_notebook)
         return answer
+
+    @staticmethod
+    def money(amount: float) -> str:
+        """Write a sum of money to three digits."""
+        return units.significant(round(amount, 2), 3) if amount == amount else "no result"
 
     def adopt(self, changes: Mapping[str, Any]) -> None:
         """Make a case the station. The ranges and goals that were suggested for the old one stay as they are."""
