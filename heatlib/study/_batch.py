@@ -28,20 +28,10 @@ _ON_ARRAYS = re.compile(
     r"|pipes\.[^.]+\.(pressure|temperature|mass_flow|volume_flow|bore|roughness|dryness)"
     r"|pipes\.[^.]+\.meter\.(dp|bore|edge_radius|service_time|inspection_interval|discharge_uncertainty)"
     r"|(pipes\.[^.]+\.)?instruments\.(.+\.)?"
-    r"(absolute|relative|reduced|constant_within|computer|clock|barometer|\w*bore_uncertainty|discharge_correlation)"
+    r"(absolute|relative|reduced|constant_within|sampling|computer|clock|barometer|\w*bore_uncertainty|discharge_correlation)"
 )
 # The tables of straight lengths have their nodes at these β, and run one way between them.
 _LENGTH_NODES = np.sort(np.r_[np.arange(2, 18) / 20, 0.67])
-
-
-class _Numbers(np.ndarray):
-    """An array where the station has one number. Zeros are batched apart, so "is there a figure?" has one answer."""
-
-    def __bool__(self) -> bool:
-        truths = np.asarray(self, bool)
-        if truths.any() != truths.all():
-            raise ValueError("the cases of a batch disagree")
-        return bool(truths.all())
 
 
 def on_arrays(varied: Input) -> bool:
@@ -88,9 +78,9 @@ class Batch:
                 share = numbers if axis is cases.load else share
                 for path in axis.input.paths:
                     keys = _keys(cases.file.data, path)
-                    read = _with(read, keys, numbers.view(_Numbers))
+                    read = _with(read, keys, numbers)
                     if not path.endswith("meter.dp"):  # its typed unit picks the series of standard ranges
-                        station = _with(station, keys, numbers.view(_Numbers))
+                        station = _with(station, keys, numbers)
         self._rules = rules = Rules(station.rules)
         system, self._beyond = held(build_system(read, rules), cases.flows(sample, share))
         self._result = result = energy.evaluate(system)

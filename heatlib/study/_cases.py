@@ -11,7 +11,7 @@ import numpy as np
 
 from heatlib import energy, station, units
 from heatlib._arrays import Values, where
-from heatlib.findings import Finding, InputError, error, listed, quoted, remark, suggestion
+from heatlib.findings import Finding, InputError, assumption, error, listed, quoted, remark, suggestion
 from heatlib.rules import Rules
 from heatlib.station import StationFile
 from heatlib.station._schema import validate
@@ -190,7 +190,7 @@ class Cases:
         """Say where a flow that was to be held is not."""
         paths = {path for axis in self.axes for path in axis.input.paths}
         return [
-            remark("flow-not-held", "This reading is varied itself, so the pipe's flow is not held", path)
+            assumption("flow-not-held", "This reading is varied itself, so the pipe's flow is not held", path)
             for name in pipes_of(self.file)
             for key in _READINGS.values()
             if (path := f"pipes.{name}.{key}") in paths and name in self.held_flows

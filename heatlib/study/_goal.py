@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -67,12 +68,16 @@ class Goal(Kept):
     def chart(self) -> Chart:
         """Return the result against the input, with the goal and the answer."""
         search = self._search
-        drawn = search.around(self.value).chart().rule(y=self.target, label="the goal")
+        drawn = self._around.chart().rule(y=self.target, label="the goal")
         if self.station:
             drawn.points(
                 search.unit.from_si(self.value) if search.unit else self.value, self.target, self.text, colour=1
             )
         return drawn
+
+    @cached_property
+    def _around(self) -> Sweep:
+        return self._search.around(self.value)
 
     def _headline(self) -> str:
         search = self._search

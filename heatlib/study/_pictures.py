@@ -1,15 +1,13 @@
 """A sweep as curves, bars or a contour map, with what is forbidden and the present point."""
 
-import contextlib
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from heatlib import station, units
+from heatlib import units
 from heatlib.charts import Chart
-from heatlib.findings import InputError
 from heatlib.study._cases import Cases
-from heatlib.study._point import Point
 from heatlib.study._results import Result
 from heatlib.study._values import Axis
 
@@ -24,6 +22,7 @@ class Picture(NamedTuple):
     result: Result
     values: np.ndarray
     reasons: np.ndarray
+    present: Callable[[], float]
 
     @property
     def numeric(self) -> list[Axis]:
@@ -104,12 +103,6 @@ def _names(cases: Cases, axes: Any) -> list[str]:
     )
 
 
-def _present(picture: Picture) -> float:
-    with contextlib.suppress(InputError):
-        return float(picture.result.at(Point.of(station.calculate(picture.cases.file))))
-    return np.nan
-
-
 def _now(axis: Axis) -> float:
     value = axis.input.present.value
     return float(_in_unit(axis, value)) if isinstance(value, float) else np.nan
@@ -165,7 +158,7 @@ def _curves(picture: Picture) -> Chart:
     everywhere = ~np.isin(x[first], x[allowed])
     for words, where in _limits(picture).items():
         drawn.shade(x[first], where[first] & everywhere, words)
-    if x.min() <= _now(along) <= x.max() and np.isfinite(present := _present(picture)):
+    if x.min() <= _now(along) <= x.max() and np.isfinite(present := picture.present()):
         drawn.points(_now(along), present, _NOW, colour="ink")
     return drawn
 
@@ -178,7 +171,7 @@ def _bars(picture: Picture) -> Chart:
     drawn.bars(np.where(allowed, picture.values, np.nan), names, colour=0)
     if not allowed.all():
         drawn.bars(np.where(allowed, np.nan, picture.values), names, colour="faint")
-    return drawn.rule(x=present, label=_NOW) if np.isfinite(present := _present(picture)) else drawn
+    return drawn.rule(x=present, label=_NOW) if np.isfinite(present := picture.present()) else drawn
 
 
 def _points(picture: Picture) -> Chart:
@@ -188,4 +181,4 @@ def _points(picture: Picture) -> Chart:
     drawn.points(number[allowed], picture.values[allowed], colour=0, size=5)
     if not allowed.all():
         drawn.points(number[~allowed], picture.values[~allowed], "breaks a limit", colour="faint", size=5)
-    return drawn.rule(y=present, label=_NOW) if np.isfinite(present := _present(picture)) else drawn
+    return drawn.rule(y=present, label=_NOW) if np.isfinite(present := picture.present()) else drawn

@@ -111,4 +111,6 @@ class Year:
 def scaled(model: Model, names: tuple[str, ...], factor: float) -> Model:
     """Return `model` with the uncertainties of these inputs multiplied by `factor`."""
     inputs = (replace(own, uncertainty=own.uncertainty * factor) if own.name in names else own for own in model.inputs)
-    return replace(model, inputs=tuple(inputs))
+    better = replace(model, inputs=tuple(inputs))
+    vars(better)["_slopes"] = model._slopes  # they are the dear part, and stay as they are
+    return better

@@ -20,6 +20,7 @@ from heatlib.study import _pictures
 from heatlib.study._cases import Cases, Source, file_of
 from heatlib.study._keeping import Call, Kept
 from heatlib.study._keys import pipes_of
+from heatlib.study._point import Point
 from heatlib.study._reasons import reason, warnings
 from heatlib.study._results import Result, results_of
 from heatlib.study._solve import SMALL, Progress, Solution
@@ -227,7 +228,15 @@ class Sweep(Kept):
     def _picture(self, name: str | None) -> _pictures.Picture:
         result = self._results[0] if name is None else self._result(name)
         values = self._solution.numbers[:, self._results.index(result)]
-        return _pictures.Picture(self._cases, result, values, self.reasons)
+        return _pictures.Picture(
+            self._cases, result, values, self.reasons, lambda: float(result.at(self._now)) if self._now else np.nan
+        )
+
+    @cached_property
+    def _now(self) -> Point | None:
+        with contextlib.suppress(InputError):
+            return Point.of(station.calculate(self._cases.file))
+        return None
 
     def _result(self, name: str) -> Result:
         known = {result.name: result for result in self._results}

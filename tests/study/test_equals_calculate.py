@@ -5,7 +5,7 @@ import pytest
 
 from heatlib import station, study
 from heatlib.findings import InputError
-from heatlib.study import _solve
+from heatlib.study import _batch, _keys, _solve
 
 # Ranges that run past the limits on purpose, and lists of choices.
 WATER = {
@@ -143,6 +143,17 @@ def test_numbers_go_through_the_arrays(monkeypatch, example, first, second, hold
     monkeypatch.setattr(_solve, "calculate", lambda file: asked.append(file) or station.calculate(file))
     frame = study.sweep(example, dict(own.split("=") for own in (first, second)), hold=hold, points=25, results="all")
     assert frame.heat_flow.notna().all() and 0 < len(asked) < 60
+
+
+@pytest.mark.parametrize("example", ["full-station", "steam-line"])
+def test_every_input_that_is_meant_for_the_arrays_takes_them(monkeypatch, example):
+    asked, file = [], station.load(example)
+    monkeypatch.setattr(_solve, "calculate", lambda file: asked.append(file) or station.calculate(file))
+    for varied in filter(_batch.on_arrays, _keys.inputs_of(file)):
+        if now := varied.present.value:
+            asked.clear()
+            study.run(file, {varied.path: now * np.linspace(0.999, 1, 9)}, one_by_one=False)
+            assert len(asked) <= 4, varied.path
 
 
 GOALS = [

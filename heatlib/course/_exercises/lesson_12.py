@@ -131,7 +131,7 @@ def seek_a_return(draw: Draw) -> Problem:
         unit="°C",
         margin=0.05,
         slips={"That holds Δp, so the return's flow has grown. Hold the mass flow.": _with_dp_held(tried, megawatts)},
-        hint="Choose the return's temperature as the input, the heat flow as the result, and what to hold.",
+        hint="Choose the return's temperature as the input, and the heat flow as the result. Check what is held.",
         solution=f"With the mass flow held, the goal of {megawatts:g} MW is met at {answer - 273.15:.2f} °C.",
     )
 
@@ -177,8 +177,8 @@ def best_purchase(draw: Draw) -> Choice:
         f"{name}: its part is {part:g} %, and it costs {price:g}." for name, (part, price) in offers.items()
     )
     return Choice(
-        f"A station bills {bill:g} million a year, with an uncertainty of {total:g} % over that year. Each offer halves "
-        f"one part of it. Counting the worth of the uncertainty, which pays for itself soonest?\n{listed}",
+        f"A station bills {bill:g} million a year, with an uncertainty of {total:g} % over that year. Each offer "
+        f"halves one part of it. Counting the worth of the uncertainty, which pays for itself soonest?\n{listed}",
         answer=best,
         slips={
             name: "It gains more, but not enough more for its price."

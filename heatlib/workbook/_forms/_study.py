@@ -134,9 +134,9 @@ class StudyForm:
         titles = {own.name: own.title for own in results_of(self._editor.file)}
         return self._page.choice(label, titles, groups=self._by_pipe(titles), help=_RESULT_HELP)
 
-    def hold(self) -> str:
+    def hold(self, default: str = "flow") -> str:
         """Ask whether Δp or the flow stays as it is."""
-        return self._page.choice("Hold", HOLDS, help=_HOLD_HELP)
+        return self._page.choice("Hold", HOLDS, default, help=_HOLD_HELP)
 
     def answer(self, ask: Any, arguments: Mapping[str, Any], *, files: bool = True) -> Any:
         """Return `ask(station, **arguments)`, computed once. Show its findings and offer its files."""
