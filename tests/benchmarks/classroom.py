@@ -1,54 +1,82 @@
-"""Thirty pages open at once: the server's memory, each page's own answer, and the kernels left when they close."""
+"""Thirty pages opened in the same second: when the last is live, each one's own answer, and the server's memory.
 
+An argument gives another number of pages.
+"""
+
+import sys
 import time
 
-from iapws import IAPWS97
 from playwright.sync_api import sync_playwright
 
+from heatlib._resources import NOTEBOOKS
 from heatlib.course import lessons
+from heatlib.workbook._server import _notebook
 from tests.benchmarks._timing import show
 from tests.browser import driver
 
-PAGES = 30
+WATCH = """new MutationObserver(() => {
+  if (document.querySelector(".hl-dashboard[data-live], .noUi-handle")) window.live ??= Date.now();
+}).observe(document, { subtree: true, childList: true, attributeFilter: ["data-live"] })"""
+# Moves the first slider by a number of notches; returns its key and its value.
+SLIDE = """(root, notches) => {
+  const slider = [...root.querySelectorAll("[type=range]")].find((one) => !one.closest("[hidden]"));
+  if (!slider) return null;
+  slider.stepUp(notches);
+  slider.dispatchEvent(new Event("input"));
+  return [slider.closest("[data-key]").dataset.key, slider.value];
+}"""
+METRICS = "all => all.map(card => [card.dataset.metric, card.querySelector('b').textContent])"
 
 
-def own_answer(visitor, seat):
-    """Give each page its own input. Return a check of it against iapws, for when all are set."""
-    if "01-" in visitor.page.url:
-        visitor.type("Supply temperature, °C", 100 + seat)
-        expected = IAPWS97(P=0.8, T=373.15 + seat).h - IAPWS97(P=0.8, T=343.15).h
-        return lambda: abs(visitor.type("Differential pressure Δp, kPa", 30).number("h1 − h2") - expected) < 0.06
-    visitor.choose("station", "small-closed").type("pipes.return.volume_flow", seat + 1)
-    hot, cold = IAPWS97(P=0.7, T=353.15), IAPWS97(P=0.5, T=323.15)
-    expected = (seat + 1) / 3600 * cold.rho * (hot.h - cold.h) / 1e3
-    return lambda: abs(visitor.click("All figures").number("Heat flow") / expected - 1) < 1e-5
+def is_right(visitor, name, moved):
+    """The page shows what the same dashboard gives here, with no server, for that page's own input."""
+    if not visitor.dashboard.count():  # plain ipywidgets
+        return bool(visitor.page.wait_for_selector(".js-plotly-plot .trace", state="attached"))
+    *definitions, last = _notebook.read(NOTEBOOKS / name).dashboard_sources()
+    names = {}
+    exec("\n".join([*definitions, last]), names)
+    dashboard = names["Dashboard"](names["view"])
+    expected = (dashboard.set(*moved) if moved else dashboard).metrics
+    shown = dict(visitor.settle().dashboard.locator("[data-metric]").evaluate_all(METRICS))
+    return bool(shown) and shown.items() <= expected.items() and not visitor.problems
 
 
-def main():
-    # Every lesson once, and the rest on the two whose answers are easy to check.
-    names = [lesson.notebook for lesson in lessons()]
-    names += (names[:2] * PAGES)[: PAGES - len(names)]
-    with driver.heatlib() as (address, server), sync_playwright() as playwright:
+def main(pages=30):
+    names = ([lesson.notebook for lesson in lessons()] * pages)[:pages]
+    with driver.heatlib(spares=None) as (address, server), sync_playwright() as playwright:
         browser = driver.launch(playwright)
-        visitors = [driver.Visitor(browser, address).open(name) for name in names]
-        checks = [own_answer(v, seat) for seat, v in enumerate(visitors) if names[seat] in names[:2]]
-        right = sum(check() for check in checks)
-        kernels = server.children(recursive=True)
-        memory = sum(process.memory_info().rss for process in (server, *kernels)) / 1e9
+        visitors = [driver.Visitor(browser, address) for _ in names]
+        bell = 1000 * (time.time() + 2 + pages / 10)
+        for visitor, name in zip(visitors, names, strict=True):
+            visitor.page.set_default_timeout(600_000)
+            visitor.page.add_init_script(WATCH)
+            open_at_bell = "([to, bell]) => void setTimeout(() => location.assign(to), bell - Date.now())"
+            visitor.page.evaluate(open_at_bell, [f"{address}/voila/render/{name}", bell])
+        live = []
+        for visitor in visitors:
+            live.append((visitor.page.wait_for_function("window.live", polling=500).json_value() - bell) / 1e3)
+            print(f"[{len(live)}/{pages}] live after {live[-1]:.1f} s", file=sys.stderr, flush=True)
+        opened = [visitor.page.evaluate("performance.timeOrigin") / 1e3 for visitor in visitors]
+        moved = [
+            visitor.dashboard.evaluate(SLIDE, 1 + seat // len(lessons())) if visitor.dashboard.count() else None
+            for seat, visitor in enumerate(visitors)
+        ]
+        right = sum(map(is_right, visitors, names, moved))
+        memory = sum(process.memory_info().rss for process in (server, *server.children(recursive=True))) / 1e9
         for visitor in visitors:
             visitor.leave()
-        start = time.monotonic()
-        while len(left := server.children()) > 1 and time.monotonic() < start + 200:
-            time.sleep(0.2)
+        # A lesson's full run, which has the lowest priority, goes on after its page has closed.
+        driver.comes_true(lambda: sum(child.nice() < 19 for child in server.children()) <= 2)
         rows = [
-            ("kernels", len(kernels), f">= {PAGES}"),
+            ("pages opened within, s", max(opened) - min(opened), "<= 1"),
+            ("the first is live after, s", min(live), ""),
+            ("the last is live after, s", max(live), ""),
+            ("pages with their own right answer", right, f">= {pages}"),
             ("resident memory of the server and its kernels, GB", memory, "<= 8"),
-            ("pages with their own right answer", right, f">= {len(checks)}"),
-            ("kernels left after closing, the spare among them", len(left), "<= 1"),
-            ("seconds until then", time.monotonic() - start, ""),
+            ("kernels left after closing: the spares", sum(child.nice() < 19 for child in server.children()), "<= 2"),
         ]
     show("A class", rows)
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

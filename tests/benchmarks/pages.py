@@ -1,19 +1,24 @@
-"""Speed as felt in Chromium: each dashboard beside a one-figure notebook on stock Voila with FigureWidget."""
+"""Speed as felt in Chromium: every lesson beside a one-figure notebook on stock Voila with FigureWidget.
 
+Arguments name lessons, as in "02 06"; --rounds N takes the median of N visits. The browser's cache and the server's
+start empty.
+"""
+
+import argparse
+import contextlib
 import statistics
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
 
-import nbformat
 from playwright.sync_api import sync_playwright
 
 from heatlib.course import lessons
 from tests.benchmarks._timing import show
-from tests.browser import driver
+from tests.browser import driver, own_notebooks
 
-ROUNDS = 5
 STOCK = """
 import ipywidgets, numpy as np, plotly.graph_objects as go
 x = np.linspace(0, 10, 500)
@@ -21,82 +26,116 @@ figure, slider = go.FigureWidget(go.Scatter(x=x, y=np.sin(x))), ipywidgets.Float
 slider.observe(lambda change: figure.data[0].update(y=np.sin(change.new * x)), "value")
 ipywidgets.VBox([slider, figure])
 """
-# The control that drives a dashboard's first tab, where that is not its first slider.
-CONTROLS = {"09": "Verdict"}
-# Moves a control a notch at a time, and times each from the event to the frame painted after the redraw.
-REDRAWS = """async (row) => {
-  const root = row.closest(".hl-dashboard"), slider = row.querySelector("[type=range]:not([hidden])"), times = [];
-  for (let n = 0; n < 15; n++) {
-    const start = performance.now(), frames = root.dataset.frames;
-    if (slider) n < 8 ? slider.stepUp() : slider.stepDown();
-    else row.querySelector("select").selectedIndex = (n + 1) % 2;
-    (slider ?? row.querySelector("select")).dispatchEvent(new Event(slider ? "input" : "change"));
-    while (root.dataset.frames === frames) await new Promise((next) => setTimeout(next, 2));
+WATCH = """new MutationObserver(() => {
+  if (document.querySelector(".js-plotly-plot :is(.trace, .hm, .contour), .hl-outputs svg[viewBox]"))
+    window.firstPlot ??= performance.now();
+  if (document.querySelector(".hl-dashboard[data-live], .noUi-handle")) window.live ??= performance.now();
+}).observe(document, { subtree: true, childList: true, attributeFilter: ["data-live"] })"""
+# Moves a control a notch at a time, and times each from the event to the frame painted after the redraw. The control is
+# an ipywidgets slider, or else the first of a tab's sliders, or else the first of its lists.
+REDRAWS = """async (count) => {
+  const root = document.querySelector(".hl-dashboard[data-live]"), handle = document.querySelector(".noUi-handle");
+  const shown = (selector) => [...root.querySelectorAll(selector)].filter((one) => !one.closest("[hidden]"));
+  const lists = root && shown(".hl-choice-control select").filter((one) => one.length > 1);
+  const control = handle ?? shown("[type=range]")[0] ?? lists[0], times = [], chosen = control?.selectedIndex;
+  const way = control?.valueAsNumber > (Number(control?.min) + Number(control?.max)) / 2 ? -1 : 1;
+  const curves = () => [...document.querySelectorAll(".main-svg .trace path")].map((path) => path.getAttribute("d"));
+  const state = () => (handle ? curves().join() : root.dataset.frames);
+  const pause = (ms) => new Promise((next) => setTimeout(next, ms));
+  for (let n = 0; control && n < count; n++) {
+    const before = state(), start = performance.now();
+    if (handle) handle.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight" }));
+    else if (control.type === "range") control.stepUp(n < count / 2 ? way : -way);
+    else control.selectedIndex = (chosen + ((n + 1) % 2)) % control.length;
+    if (!handle) control.dispatchEvent(new Event(control.type === "range" ? "input" : "change"));
+    while (state() === before && performance.now() < start + 20000) await pause(2);
     await new Promise(requestAnimationFrame);
     times.push(performance.now() - start);
-    await new Promise((rested) => setTimeout(rested, 150));
+    await pause(40);
   }
   return times;
 }"""
-WATCH = """new MutationObserver(() => {
-  if (document.querySelector(".js-plotly-plot :is(.trace, .hm)")) window.firstPlot ??= performance.now();
-  if (document.querySelector(".hl-dashboard[data-live]")) window.live ??= performance.now();
-}).observe(document, { subtree: true, childList: true, attributeFilter: ["data-live"] })"""
 
 
 def visit(browser, address, notebook):
-    """Open a page with an empty cache; return its visitor, and the seconds to its first plot."""
-    time.sleep(2)  # for the last page's kernel to end
-    visitor = driver.Visitor(browser, address)
+    """Open a page with an empty cache."""
+    visitor = driver.Visitor(browser, address, width=1366, height=768)
     visitor.page.add_init_script(WATCH)
     # Stock pages ask a CDN for icons. Failing that at once can only make them faster.
     network = visitor.page.context.new_cdp_session(visitor.page)
     network.send("Network.enable")
     network.send("Network.setBlockedURLs", {"urls": ["https://*"]})
     visitor.page.goto(f"{address}/voila/render/{notebook}", wait_until="commit")
-    return visitor, visitor.page.wait_for_function("window.firstPlot", polling=200).json_value() / 1e3
+    return visitor
 
 
-def main(wanted):
-    names = [lesson.notebook for lesson in lessons() if not wanted or lesson.notebook[:2] in wanted]
-    first, live, redraws, stock, cold = {}, {}, {}, [], []
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        kernel = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
-        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(STOCK)], metadata=kernel)
-        nbformat.write(notebook, Path(folder, "stock.ipynb"))
-        browser, voila = driver.launch(playwright), (sys.executable, "-m", "voila", folder, "--Voila.ip=127.0.0.1")
-        for _ in range(ROUNDS):
-            with driver.heatlib() as (ours, _), driver.running(*voila) as (theirs, _):
-                # A server's very first page finds no spare kernel, like one opened in the same moment as another.
-                visitor, took = visit(browser, ours, names[-1])
-                cold.append(took)
-                visitor.settle().leave()
-                time.sleep(3)
-                for turn, name in enumerate(names):
-                    if turn % 4 == 0:  # between ours, so that a busy spell slows both alike
-                        visitor, took = visit(browser, theirs, "stock.ipynb")
-                        stock.append(took)
-                        visitor.leave()
-                    visitor, took = visit(browser, ours, name)
-                    first.setdefault(name, []).append(took)
-                    live.setdefault(name, []).append(visitor.settle().page.evaluate("window.live") / 1e3)
-                    visitor.page.wait_for_function(
-                        "!document.querySelector('.hl-prose:nth-last-of-type(1)').innerText.includes('$')"
-                    )
-                    time.sleep(2)
-                    slid = visitor.dashboard.locator(".hl-control", has=visitor.page.get_by_role("slider")).first
-                    row = visitor.control(CONTROLS[name[:2]]) if name[:2] in CONTROLS else slid
-                    redraws.setdefault(name, []).extend(row.evaluate(REDRAWS))
-                    visitor.leave()
-    rows = [("stock Voila: first plot, s", (usual := statistics.median(stock)), "")]
+def seconds_until(visitor, moment):
+    return visitor.page.wait_for_function(f"window.{moment}", polling=100).json_value() / 1e3
+
+
+def wait_for_spares(server, taken):
+    """A reader takes longer over a page than the server takes to replace its kernel."""
+    log = Path(server.cwd(), "log")
+    assert driver.comes_true(lambda: log.read_text(encoding="utf-8").count("A spare kernel is ready") >= 2 + taken)
+
+
+def measure_lesson(visitor, times):
+    times["live"].append(seconds_until(visitor, "live"))
+    ours = visitor.dashboard.count()
+    if not ours or visitor.settle().page.evaluate("'firstPlot' in window"):  # a first tab may be a table
+        times["first plot"].append(seconds_until(visitor, "firstPlot"))
+    for tab in visitor.dashboard.locator('[data-action^="tab:"]').all_inner_texts() or [""]:
+        if tab:
+            visitor.click(tab)
+        times[f"redraw {tab}"] += visitor.page.evaluate(REDRAWS, 6)
+
+
+def measure(names, rounds):
+    stock, ours, taken, began = defaultdict(list), defaultdict(lambda: defaultdict(list)), 0, time.monotonic()
+    with contextlib.ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory())
+        own_notebooks.write_notebook(Path(folder, "stock.ipynb"), [(STOCK,)])
+        browser = driver.launch(stack.enter_context(sync_playwright()))
+        address, server = stack.enter_context(driver.heatlib(spares=None))
+        theirs, _ = stack.enter_context(driver.running(sys.executable, "-m", "voila", folder, "--Voila.ip=127.0.0.1"))
+        # Backwards, so that no lesson has been run as "the next" before its own first visit.
+        turns = [*enumerate(names)][::-1] * rounds
+        for turn, (at, name) in enumerate(turns):
+            wait_for_spares(server, taken)
+            if turn % 6 == 0:  # between ours, so that a busy spell slows both alike
+                visitor = visit(browser, theirs, "stock.ipynb")
+                stock["first plot"].append(seconds_until(visitor, "firstPlot"))
+                stock["redraw"] += visitor.page.evaluate(REDRAWS, 10)
+                visitor.leave()
+            measure_lesson(visitor := visit(browser, address, name), ours[name])
+            following = names[(at + 1) % len(names)]
+            wait_for_spares(server, taken + 1)
+            visitor.page.goto(f"{address}/voila/render/{following}", wait_until="commit")
+            ours[following]["next"].append(seconds_until(visitor, "live"))
+            visitor.leave()
+            taken += 2
+            print(f"[{turn + 1}/{len(turns)}] {name}, {time.monotonic() - began:.0f} s", file=sys.stderr, flush=True)
+    return stock, ours
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("lessons", nargs="*")
+    parser.add_argument("--rounds", type=int, default=1)
+    options = parser.parse_args()
+    names = [one.notebook for one in lessons() if not options.lessons or one.notebook[:2] in options.lessons]
+    stock, ours = measure(names, options.rounds)
+    plot, redraw = statistics.median(stock["first plot"]), statistics.median(stock["redraw"])
+    rows = [("Stock Voila: first plot, s", plot, ""), ("    redraw, ms", redraw, "")]
     for name in names:
-        rows += [
-            (f"{name}: first plot, s", statistics.median(first[name]), f"<= {usual / 3:.2f}"),
-            ("    controls live, s", statistics.median(live[name]), ""),
-            ("    redraw, ms", statistics.median(redraws[name]), "<= 150"),
-        ]
-    show("Pages", [*rows, (f"{names[-1]} with no spare kernel: first plot, s", statistics.median(cold), "")])
+        medians = {what: statistics.median(times) for what, times in ours[name].items() if times}
+        rows.append((f"{name}: live ÷ stock's first plot", medians.pop("live") / plot, "<= 0.25"))
+        if "first plot" in medians:
+            rows.append(("    first plot ÷ the same", medians.pop("first plot") / plot, "<= 0.1667"))
+        rows.append(("    live as the next lesson ÷ the same", medians.pop("next") / plot, "<= 0.1"))
+        rows += [(f"    {what} ÷ stock's", took / redraw, "<= 2") for what, took in medians.items()]
+    show("Pages", rows)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

@@ -56,7 +56,8 @@ def running(*command, environment=None, port=None):
             yield f"http://127.0.0.1:{port}", process
         finally:
             family = [process, *process.children(recursive=True)] if process.poll() is None else []
-            process.terminate()
+            if family:
+                process.terminate()
             for survivor in psutil.wait_procs(family, timeout=10)[1]:
                 survivor.kill()
 
@@ -169,3 +170,10 @@ class Visitor:
     def leave(self):
         self.page.goto("about:blank")
         self.page.close()
+
+
+def comes_true(condition):
+    deadline = time.monotonic() + PATIENCE / 1000
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.2)
+    return condition()

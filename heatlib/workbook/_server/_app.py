@@ -19,7 +19,7 @@ from traitlets.config import Config
 from voila.app import Voila
 
 from heatlib.findings import InputError, error
-from heatlib.workbook._server import _notebook, _pages, _system, _token
+from heatlib.workbook._server import _assets, _notebook, _pages, _system, _token
 from heatlib.workbook._server._full_run import FullRuns
 from heatlib.workbook._server._kernels import PageKernels
 from heatlib.workbook._server._layout import Site
@@ -47,6 +47,7 @@ class _Workbook(Voila):
 
     def listen(self) -> None:
         IOLoop.current().add_callback(self.kernel_manager.keep_spares)
+        IOLoop.current().add_callback(lambda: list(map(_assets.asset, _assets.NAMES)))  # before the first page waits
         if sys.platform == "win32":
             PeriodicCallback(lambda: None, 500).start()  # there, Ctrl+C is noticed only when the loop wakes
         super().listen()
@@ -97,6 +98,7 @@ def serve(
     config.PageKernels.most_pages, config.PageKernels.spares = most_pages, min(spares, most_pages)
     # For a page that closed without saying so. A kernel whose page is still open is never culled.
     config.MappingKernelManager.cull_idle_timeout, config.MappingKernelManager.cull_interval = 120, 30
+    config.KernelRestarter.restart_limit = 0  # a restarted kernel would be empty; the page asks for a new one
     config.KernelManager.transport = _system.transport()
     if sockets := _system.socket_folder():
         config.Voila.connection_dir_root = sockets

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from heatlib.workbook._kit import _assets as kit
+from heatlib.workbook._server import _plotly
 
 _STATIC = Path(__file__).parent / "static"
 _SCRIPT, _STYLE = "text/javascript; charset=utf-8", "text/css; charset=utf-8"
@@ -27,8 +28,8 @@ def asset(name: str) -> Asset:
     return Asset(media_type, data, hashlib.sha256(data).hexdigest()[:12])
 
 
-def _joined(of_kit: Iterable[str], *own: str) -> bytes:
-    return b"\n".join(path.read_bytes() for path in [*(kit.STATIC / n for n in of_kit), *(_STATIC / n for n in own)])
+def _joined(of_kit: Iterable[Path], *own: str) -> bytes:
+    return b"\n".join(path.read_bytes() for path in [*of_kit, *(_STATIC / name for name in own)])
 
 
 def _math_font() -> bytes:
@@ -41,9 +42,10 @@ def _math_font() -> bytes:
 _MAKERS: dict[str, tuple[str, Callable[[], bytes]]] = {
     "page.js": (
         _SCRIPT,
-        lambda: _joined(getattr(kit, "SCRIPTS", ("controls.js", "view.js")), "outputs.js", "line.js", "page.js"),
+        lambda: _joined(kit.SCRIPTS, "outputs.js", "line.js", "page.js"),
     ),
-    "page.css": (_STYLE, lambda: _joined(getattr(kit, "STYLES", ("dashboard.css",)), "page.css")),
+    "page.css": (_STYLE, lambda: _joined(kit.STYLES, "page.css")),
+    "plotly.flat.js": (_SCRIPT, lambda: _plotly.trimmed(kit.plotly_script().read_text(encoding="utf-8")).encode()),
     "plotly.min.js": (_SCRIPT, lambda: kit.plotly_script().read_bytes()),
     "math.ttf": ("font/ttf", _math_font),
 }

@@ -17,14 +17,9 @@ from jupyter_client.manager import AsyncKernelManager
 import heatlib
 from heatlib.workbook._server import _reads, _system
 from heatlib.workbook._server._notebook import Notebook
-from heatlib.workbook._server._runner import Output, Runner, frame_of, is_failure, kernel_environment, widget_of
+from heatlib.workbook._server._runner import Output, Runner, frame_of, kernel_environment, stopping, widget_of
 
-_WATCH = """
-import sys
-sys.heatlib_reads = watch({library!r})
-if {gently} and hasattr(os, "nice"):
-    os.nice(19)
-"""
+_WATCH = f"sys.heatlib_reads = watch({str(Path(heatlib.__file__).parent)!r})"
 _REPORT = "import json, sys; print(json.dumps(dict(sys.heatlib_reads)))"
 
 
@@ -34,13 +29,14 @@ class FullRun:
     outputs: list[list[Output]]  # for each cell
     widgets: dict[str, dict[str, Any]]
     reads: _reads.Stamps
-
-    @property
-    def failures(self) -> list[Output]:
-        return [output for outputs in self.outputs for output in outputs if is_failure(output)]
+    stopped_by: str = ""
 
     def holds_for(self, notebook: Notebook) -> bool:
-        return self.digest == notebook.digest and all(_reads.stamp(path) == was for path, was in self.reads.items())
+        return (
+            not self.stopped_by
+            and self.digest == notebook.digest
+            and all(_reads.stamp(path) == was for path, was in self.reads.items())
+        )
 
 
 async def run_whole(notebook: Notebook, *, every_tab: bool = False) -> FullRun:
@@ -48,16 +44,17 @@ async def run_whole(notebook: Notebook, *, every_tab: bool = False) -> FullRun:
     with tempfile.TemporaryDirectory(prefix="heatlib", dir=_system.socket_folder()) as folder:
         manager = AsyncKernelManager(connection_file=str(Path(folder, "kernel.json")), transport=_system.transport())
         await manager.start_kernel(cwd=notebook.path.parent, env=kernel_environment())
+        if not every_tab:
+            _system.lower_priority(manager.provisioner.pid)  # type: ignore[union-attr]
         runner = Runner(manager)
         try:
             await runner.connect()
-            watch = _WATCH.format(library=str(Path(heatlib.__file__).parent), gently=not every_tab)
-            await runner.run_apart(Path(_reads.__file__).read_text(encoding="utf-8") + watch)
+            await runner.run_apart(Path(_reads.__file__).read_text(encoding="utf-8") + _WATCH)
             outputs: list[list[Output]] = [[] for _ in notebook.cells]
             for at, cell in notebook.code.items():
                 outputs[at] = await runner.run(cell.source)
-                if any(map(is_failure, outputs[at])) and "raises-exception" not in cell.metadata.get("tags", ()):
-                    return FullRun("", outputs, {}, {})
+                if failure := stopping(cell, outputs[at]):
+                    return FullRun(notebook.digest, outputs, {}, {}, f"{failure['ename']}: {failure['evalue']}")
                 for output in outputs[at] if every_tab else ():
                     if (frame := frame_of(output)) and (widget := widget_of(output)):
                         output["tabs"] = {tab: await runner.frame_after(widget, tab) for tab in frame.get("tabs", ())}

@@ -9,6 +9,7 @@ from typing import Any
 
 import traitlets
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+from tornado.ioloop import IOLoop
 
 from heatlib.workbook._server._runner import Runner, kernel_environment
 
@@ -57,12 +58,11 @@ class PageKernels(AsyncMappingKernelManager):
         self._waiting += 1
         return asyncio.create_task(self._for_page(kernel_name, folder, environment))
 
-    async def release(self, kernel_id: str) -> None:
-        """End a page's kernel, if it is still there."""
+    def release(self, kernel_id: str) -> None:
+        """Free a page's place at once, and end its kernel when the visitor's next page has loaded."""
         if kernel_id in self._of_pages:
             self._of_pages.discard(kernel_id)
-            if kernel_id in self:
-                await self.shutdown_kernel(kernel_id)
+            IOLoop.current().call_later(_PAUSE, self._end, kernel_id)
 
     async def keep_spares(self) -> None:
         while True:
@@ -78,6 +78,10 @@ class PageKernels(AsyncMappingKernelManager):
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
         if kernel_id in self._of_pages:
             await super().cull_kernel_if_idle(kernel_id)
+
+    async def _end(self, kernel_id: str) -> None:
+        if kernel_id in self:  # one that died has been removed
+            await self.shutdown_kernel(kernel_id)
 
     async def _for_page(self, kernel_name: str, folder: Path, environment: Mapping[str, str]) -> Runner:
         try:
@@ -103,7 +107,7 @@ class PageKernels(AsyncMappingKernelManager):
             if await runner.enter(folder, environment):
                 return runner
             runner.close()
-            await self.shutdown_kernel(runner.kernel_id, now=True)
+            await self._end(runner.kernel_id)
         return None
 
     async def _start(
@@ -119,6 +123,6 @@ class PageKernels(AsyncMappingKernelManager):
                     await runner.run_apart(warm_up)
             except Exception:
                 runner.close()
-                await self.shutdown_kernel(kernel_id, now=True)
+                await self._end(kernel_id)
                 raise
             return runner

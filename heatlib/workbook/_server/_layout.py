@@ -10,7 +10,7 @@ import jinja2
 from markupsafe import Markup
 
 from heatlib.course import lessons
-from heatlib.workbook._server import _assets, _prose
+from heatlib.workbook._server import _assets, _plotly, _prose
 from heatlib.workbook._server._notebook import Notebook
 
 
@@ -29,6 +29,7 @@ class Site:
                 heading=_prose.markdown(notebook.heading if notebook else f"# {title}"),
                 links=self._links(notebook),
                 asset=lambda name: f"{self.assets}{name}?v={_assets.asset(name).version}",
+                traces=_plotly.TRACES,
                 draws=bool(notebook and notebook.code),
                 still=still,
             )
@@ -59,13 +60,20 @@ class Site:
 def lesson(notebook: Notebook, outputs: Callable[[int], Markup]) -> Markup:
     """A lesson's text and code, as they stand below its dashboard."""
     cells = Markup("").join(
-        cell(one, Markup(parts().back_to_dashboard()) if at == notebook.dashboard_at else outputs(at), with_code=True)
+        _cell(one, Markup(parts().back_to_dashboard()) if at == notebook.dashboard_at else outputs(at), with_code=True)
         for at, one in enumerate(notebook.cells)
     )
     return Markup('<article class="hl-lesson">{}</article>').format(cells)
 
 
-def cell(node: Mapping[str, Any], outputs: Markup, *, with_code: bool) -> Markup:
+def in_order(notebook: Notebook, outputs: Callable[[int], Markup], places: range, first_view: int | None) -> Markup:
+    """Cells of a notebook that runs whole. Code is shown only below a dashboard, where it is a lesson."""
+    return Markup("").join(
+        _cell(notebook.cells[at], outputs(at), with_code=first_view is not None and at > first_view) for at in places
+    )
+
+
+def _cell(node: Mapping[str, Any], outputs: Markup, *, with_code: bool) -> Markup:
     if node["cell_type"] == "markdown":
         return Markup('<div class="hl-prose">{}</div>').format(_prose.markdown(node["source"], node.get("attachments")))
     return (_prose.code(node["source"]) if with_code else Markup()) + outputs

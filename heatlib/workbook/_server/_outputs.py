@@ -30,6 +30,11 @@ def needs_voila(output: Output) -> bool:
     return bool(widget_of(output)) and not frame_of(output)
 
 
+def first_view(outputs: Iterable[list[Output]]) -> int | None:
+    """The place of the first cell that showed a dashboard or a chart."""
+    return next((at for at, shown in enumerate(outputs) if any(map(frame_of, shown))), None)
+
+
 def view(frame: Mapping[str, Any], **more: Any) -> Markup:
     charts = [spec.get("height") or 0 for spec in frame["outputs"] if spec["kind"] == "chart"]
     kind = "hl-view" if frame["controls"] or frame.get("tabs") else "hl-view hl-lazy"

@@ -19,8 +19,9 @@ from voila.utils import get_page_config
 from heatlib.findings import InputError
 from heatlib.workbook._server import _assets, _layout, _notebook, _outputs
 from heatlib.workbook._server._full_run import FullRuns
+from heatlib.workbook._server._kernels import PageKernels
 from heatlib.workbook._server._notebook import Notebook
-from heatlib.workbook._server._runner import Output, Runner, frame_of, is_failure, widget_of
+from heatlib.workbook._server._runner import Output, Runner, frame_of, is_failure, stopping, widget_of
 
 _KEEP_ALIVE = 10  # s; a proxy gives up on a silent answer
 _REFUSALS = {
@@ -37,6 +38,7 @@ _REFUSALS = {
 class _Handler(JupyterHandler):
     def initialize(self, site: _layout.Site, runs: FullRuns) -> None:
         self._site, self._runs, self._gone = site, runs, False
+        self._kernels: PageKernels = self.settings["kernel_manager"]
 
     def on_connection_close(self) -> None:
         self._gone = True
@@ -69,8 +71,7 @@ class _Handler(JupyterHandler):
         return "&".join(part for part in self.request.query.split("&") if part.partition("=")[0] != "token")
 
     def _kernel(self, notebook: Notebook) -> asyncio.Task[Runner]:
-        kernels: Any = self.kernel_manager
-        if kernels.is_full:
+        if self._kernels.is_full:
             raise web.HTTPError(503, "the limit of --max-pages is reached")
         page = self._site.pages + quote(notebook.path.relative_to(self._site.folder).as_posix())
         # What Voila tells a kernel about its request.
@@ -81,8 +82,7 @@ class _Handler(JupyterHandler):
             "VOILA_BASE_URL": "/",
             "VOILA_REQUEST_URL": f"{self.request.protocol}://{self.request.host}{page}?{self._query}",
         }
-        starting: asyncio.Task[Runner] = kernels.for_page(notebook.kernel_name, notebook.path.parent, request)
-        return starting
+        return self._kernels.for_page(notebook.kernel_name, notebook.path.parent, request)
 
     @contextlib.asynccontextmanager
     async def _held(self, starting: asyncio.Task[Runner]) -> AsyncIterator[Runner]:
@@ -93,7 +93,7 @@ class _Handler(JupyterHandler):
         finally:
             runner.close()
             if self._gone:
-                await self.kernel_manager.release(runner.kernel_id)  # type: ignore[attr-defined]
+                self._kernels.release(runner.kernel_id)
 
 
 async def _run(notebook: Notebook, runner: Runner) -> AsyncIterator[tuple[int, list[Output]]]:
@@ -101,7 +101,7 @@ async def _run(notebook: Notebook, runner: Runner) -> AsyncIterator[tuple[int, l
     if notebook.dashboard_at is None:
         for at, cell in notebook.code.items():
             yield at, (outputs := await runner.run(cell.source))
-            if any(map(is_failure, outputs)) and "raises-exception" not in cell.metadata.get("tags", ()):
+            if stopping(cell, outputs):
                 return
     else:
         for source in notebook.dashboard_sources():
@@ -125,7 +125,7 @@ class Page(_Handler):
         self.set_header("X-Accel-Buffering", "no")
         self._send(self._site.opening(notebook))
         if starting is None:
-            self._send(Markup("").join(_layout.cell(cell, Markup(), with_code=False) for cell in notebook.cells))
+            self._send(_layout.in_order(notebook, lambda at: Markup(), range(len(notebook.cells)), None))
             self._send(self._site.closing(notebook))
             return
         show = self._whole if notebook.dashboard_at is None else self._lesson
@@ -150,22 +150,21 @@ class Page(_Handler):
         self._send(await text + parts.call("fill", notebook.digest) + self._site.closing(notebook) + voila)
 
     async def _whole(self, notebook: Notebook, starting: asyncio.Task[Runner]) -> None:
-        """Each cell shows as soon as it has run. Code is shown only below a dashboard, where it is a lesson."""
-        everything: list[Output] = []
+        """Each cell shows as soon as it has run."""
+        shown: list[list[Output]] = [[] for _ in notebook.cells]
+
+        def send(places: range) -> None:
+            cells = _layout.in_order(notebook, lambda at: _outputs.live(shown[at]), places, _outputs.first_view(shown))
+            self._send(cells + _layout.parts().call("draw", None))
+
         sent = 0
-
-        def send_cells(until: int, outputs: list[Output]) -> None:
-            with_code = any(map(frame_of, everything))
-            for at, cell in enumerate(notebook.cells[sent:until], sent):
-                self._send(_layout.cell(cell, _outputs.live(outputs if at == until - 1 else []), with_code=with_code))
-
         async with self._held(starting) as runner:
             async for at, outputs in _run(notebook, runner):
-                send_cells(at + 1, outputs)
-                self._send(_layout.parts().call("draw", None))
-                sent, everything = at + 1, everything + outputs
-            send_cells(len(notebook.cells), [])
-            voila = await self._hand_over(runner, everything)
+                shown[at] = outputs
+                send(range(sent, at + 1))
+                sent = at + 1
+            send(range(sent, len(shown)))
+            voila = await self._hand_over(runner, [output for outputs in shown for output in outputs])
         self._send(self._site.closing(notebook) + voila)
 
     async def _hand_over(self, runner: Runner, outputs: list[Output]) -> Markup:
@@ -215,7 +214,7 @@ class NewKernel(_Handler):
         if not self.check_origin():
             raise web.HTTPError(403)
         notebook = self._notebook(name)
-        await self.kernel_manager.release(self.request.body.decode(errors="replace"))  # type: ignore[attr-defined]
+        self._kernels.release(self.request.body.decode(errors="replace"))
         async with self._held(self._kernel(notebook)) as runner:
             outputs = [output async for _, shown in _run(notebook, runner) for output in shown]
         views = [
@@ -226,8 +225,8 @@ class NewKernel(_Handler):
 
 class Leave(_Handler):
     @web.authenticated
-    async def post(self, kernel_id: str) -> None:
-        await self.kernel_manager.release(kernel_id)  # type: ignore[attr-defined]
+    def post(self, kernel_id: str) -> None:
+        self._kernels.release(kernel_id)
         self.set_status(204)
 
 

@@ -108,6 +108,12 @@ def is_failure(output: Output) -> bool:
     return bool(output["output_type"] == "error")
 
 
+def stopping(cell: Any, outputs: Iterable[Output]) -> Output | None:
+    """The failure that ends a run, unless the cell is tagged as meant to fail."""
+    expected = "raises-exception" in cell.get("metadata", {}).get("tags", ())
+    return None if expected else next(filter(is_failure, outputs), None)
+
+
 def frame_of(output: Output) -> dict[str, Any] | None:
     """The first frame of a dashboard or a chart, if `output` is one."""
     frame: dict[str, Any] | None = output.get("metadata", {}).get("heatlib")

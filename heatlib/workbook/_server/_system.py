@@ -30,6 +30,13 @@ def transport() -> str:
     return "ipc" if socket_folder() else "tcp"
 
 
+def lower_priority(process_id: int) -> None:
+    """Let a process have only the time that the pages leave. Windows has no such call in Python's library."""
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, process_id, 19)
+
+
 def prepare() -> None:
     """Set up a process that is about to talk to kernels."""
     use_own_kernel()

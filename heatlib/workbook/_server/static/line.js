@@ -72,7 +72,7 @@ heatlib.Line = class {
   receive({ header, parent, content, buffers }) {
     const own = this.underWay && parent.msg_id === this.underWay.id;
     if (header.msg_type === "shutdown_reply") return this.recover();
-    if (["restarting", "dead"].includes(content.execution_state)) return this.recover(true);
+    if (content.execution_state === "dead") return this.recover(true);
     if (own && content.execution_state === "idle") {
       if (!this.underWay.entry.answered) this.deaths = 0;
       this.underWay.entry.answered = true;

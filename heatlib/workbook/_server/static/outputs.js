@@ -40,10 +40,10 @@ heatlib.Model = class {
   let early = null;
   heatlib.models = [];
 
-  const mount = (place, frame) => {
-    heatlib.mount(place.appendChild(document.createElement("div")), frame);
-    return heatlib.views.get(frame.id);
-  };
+  function mount(place, frame) {
+    document.body.classList.add("hl-started");
+    return heatlib.mount(place.appendChild(document.createElement("div")), frame);
+  }
 
   async function drawFigure(place, figure) {
     const Plotly = await heatlib.plotlyFor(figure);

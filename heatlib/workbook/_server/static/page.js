@@ -19,9 +19,17 @@
     }
   }
 
-  heatlib.begin = ({ plotly, draws, still }) => {
-    if (draws) heatlib.loadPlotly(() => plotly);
-    heatlib.plotlyFor = () => heatlib.plotly;
+  heatlib.begin = ({ flat, traces, whole, draws, still }) => {
+    if (draws) heatlib.loadPlotly(() => flat);
+    // The whole of plotly.js comes only for a figure that the small bundle cannot draw.
+    let all = null;
+    const loadAll = async (small) => {
+      await script(whole);
+      const loaded = window.Plotly;
+      window.Plotly = small;
+      return loaded;
+    };
+    heatlib.plotlyFor = ({ data = [] }) => (data.every(({ type = "scatter" }) => traces.includes(type)) ? heatlib.plotly : (all ??= heatlib.plotly.then(loadAll)));
     if (still) return;
     setAddress(location.search.slice(1).split("&").filter((part) => !part.startsWith("token=")).join("&"));
     heatlib.firstQuery = location.search;
@@ -87,6 +95,7 @@
 
   // What scrolls sideways by itself must take the keyboard's focus.
   function reachable() {
+    for (const shown of document.querySelectorAll(".hl-shown")) heatlib.fitTables?.(shown);
     for (const box of document.querySelectorAll(".hl-wide, .hl-equation")) {
       if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
       else box.removeAttribute("tabindex");
