@@ -14,7 +14,7 @@ def sensors(temperature: str, pressure: str, enthalpy: str) -> Drawing:
     drawing.text(10, _PIPE + 26, "Supply pipe", "start", FAINT, 12)
     for x, symbol, name, words, side in (
         (150, "t", "Thermometer", temperature, -1),
-        (490, "p", "Pressure transmitter", pressure, 1),
+        (490, "p", "Transmitter", pressure, 1),
     ):
         drawing.line((x, _PIPE), (x, _DIAL), colour=INK, width=2)
         drawing.line((x, _DIAL), (x, 40), (x - side * 68, 40), colour=FAINT, width=1.5)

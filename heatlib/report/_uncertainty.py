@@ -53,7 +53,8 @@ def range_table(calculation: Calculation) -> Table:
 
 def instrument_table(calculation: Calculation) -> Table:
     """Return every instrument with its range and its errors as the file gives them, and its limit at the reading."""
-    station, shared, rows = calculation.station, calculation.station.instruments, []
+    station, shared = calculation.station, calculation.station.instruments
+    rows: list[list[Any]] = []
 
     def figure(section: Any, key: str, suffix: str = "") -> str:
         return f"{getattr(section, key).text}{suffix}{' (default)' * section.defaulted(key)}"

@@ -157,7 +157,7 @@ def _rows(source: Input, through_flow: Values, through_enthalpy: Values) -> Iter
     # With a thermometer downstream every input reaches h a little, through the pressure loss.
     of_state = source.name.rpartition(".")[2] in ("pressure", "temperature", "barometer")
     if of_state and np.any(through_flow != 0) and np.any(through_enthalpy != 0):
-        yield row(f"{source.label}, through h", through_enthalpy)
+        yield row(f"{source.label}, through the enthalpy", through_enthalpy)
         yield row(f"{source.label}, through the flow", through_flow)
         cross = 2 * through_flow * through_enthalpy * np.square(source.uncertainty)
         yield Row(f"{source.label}, one reading for ρ and h", cross, coefficient=1.0)

@@ -83,7 +83,8 @@ class Trials(Pictured):
             "Share of the draws, %",
             caption="Each bar counts the draws whose result fell in it.",
         )
-        chart.span(*map(self._shown, self.interval), "95 % of the draws")
+        low, high = map(self._shown, self.interval)
+        chart.span(low, high, "95 % of the draws")
         return chart.bars(self._shown(middles), 100 * shares)
 
     def _shown(self, value: Values) -> Values:

@@ -92,7 +92,7 @@ class _Sources:
         for one, other in combinations(pipes, 2):
             shared: dict[str, tuple[str, Values]] = {}
             if (pipes[one].phase == "water") == (pipes[other].phase == "water"):
-                shared |= {"enthalpy_equation": ("h", 1.0), "density_equation": ("ρ", 1.0)}
+                shared |= {"enthalpy_equation": ("enthalpy", 1.0), "density_equation": ("density", 1.0)}
             meters = pipes[one].meter, pipes[other].meter
             alike = meters[0] and meters[1] and meters[0].device.name == meters[1].device.name
             if alike and one in self._of_equation and other in self._of_equation:

@@ -5,8 +5,11 @@ import re
 import numpy as np
 import pytest
 from fluids import flow_meter
+from hypothesis import given
+from hypothesis import strategies as st
 
 from heatlib import devices, energy, materials, report, rules, station
+from heatlib.findings import InputError, has_error
 from tests.support import findings_of, printed
 
 S, M = "pipes.supply", "pipes.supply.meter"
@@ -229,3 +232,32 @@ def test_the_error_limit_is_given_only_where_the_standard_has_one(thesis):
     for scheme in ("open-cold-metered", "draw-off-return", "single-pipe"):
         classless = station.calculate(annex_b(scheme).edited({"instruments": None}))
         assert 0.005 < classless.error_limit.relative < 0.04
+
+
+ODD_STEAM = {
+    f"{S}.pressure": [None, "0.001 MPa", "0.1 MPa", "5 barg", "4 MPa", "21 MPa", "30 MPa"],
+    f"{S}.temperature": [None, None, "1 °C", "180 °C", "372 °C", "900 °C"],
+    f"{S}.fluid": ["steam", "saturated-steam", "saturated-steam"],
+    f"{S}.dryness": [None, None, 1, 0.9, 1e-9],
+    f"{S}.temperature_side": [None, "upstream"],
+    f"{M}.wet_steam_model": [None, "homogeneous", "iso-11583"],
+    f"{M}.device": ["orifice-corner", "nozzle-isa1932", "venturi-machined"],
+    f"{M}.dp": ["-1 kPa", "0 kPa", "1 Pa", "20 kPa", "20 kPa", "9 MPa"],
+    f"{M}.bore": ["100 mm", "100 mm", "300 mm"],
+    "standard": [None, "iso-5167"],
+}
+
+
+@given(st.fixed_dictionaries({path: st.sampled_from(values) for path, values in ODD_STEAM.items()}))
+def test_any_steam_gives_a_result_or_an_error_and_no_finding_holds_a_nan(changes):
+    defaults = NO_EDGE | dict.fromkeys([f"{S}.roughness", f"{S}.material"])
+    try:
+        calculation = station.calculate(station.example("thesis").edited(defaults | changes))
+    except InputError as refusal:
+        findings = refusal.findings
+    else:
+        findings = calculation.findings
+        assert np.isfinite(calculation.heat_flow) or has_error(findings)
+        assert calculation.budget is None or np.isfinite(calculation.budget.expanded)
+        assert "<table" in calculation._repr_html_()
+    assert [f.message for f in findings if re.search(r"\b(nan|inf|not defined)\b", f.to_json()["message"])] == []
