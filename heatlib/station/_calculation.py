@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from heatlib import energy, installation, units
+from heatlib import energy, flow, installation, measures, units
 from heatlib._display import Findings, Pictured
 from heatlib._records import in_force
 from heatlib.charts import Chart
@@ -22,7 +22,7 @@ from heatlib.station._meter_checks import meter_findings, wetness_findings
 from heatlib.station._pipe_table import pipe_table
 from heatlib.station._range import Ranges, loss_findings
 from heatlib.station._rule_effects import weigh_rules
-from heatlib.station._schema import Station, validate
+from heatlib.station._schema import PipeSection, Station, validate
 from heatlib.station._state_checks import state_findings
 from heatlib.station._system import build_system
 from heatlib.station._unused import unused_findings
@@ -220,12 +220,7 @@ def calculate(source: StationFile | str | os.PathLike[str]) -> Calculation:
     findings = [*file.findings, *assumptions(station, system, result)]
     for name, pipe in station.pipes.items():
         path = f"pipes.{name}"
-        # A temperature from behind the device need not be possible before it.
-        carried = system.pipes[name].carries_temperature and math.isfinite(result.pipes[name].enthalpy)
-        findings += (of_state := [] if carried else list(state_findings(path, pipe, station.atmospheric_pressure)))
-        findings += wetness_findings(path, pipe, result.pipes[name])
-        if (metered := result.pipes[name].flow) and not has_error(of_state):
-            findings += meter_findings(path, pipe, metered, rules)
+        findings += _pipe_findings(path, station, pipe, system.pipes[name], result.pipes[name], rules)
         if name in layouts:
             findings += [finding.under(f"{path}.run") for finding in layouts[name].findings]
         elif pipe.run and not pipe.meter:
@@ -241,6 +236,35 @@ def calculate(source: StationFile | str | os.PathLike[str]) -> Calculation:
     findings += [*unused_findings(station, system, layouts, rules), *rules.findings()]
     ordered = Findings(sorted(findings, key=lambda finding: (finding.severity, _KINDS.index(finding.kind))))
     return Calculation(file, station, system, result, rules, equipment, layouts, budget, ordered, model)
+
+
+def _pipe_findings(
+    path: str, station: Station, pipe: PipeSection, given: energy.Pipe, present: energy.PipeResult, rules: Rules
+) -> list[Finding]:
+    found: list[Finding] = []
+    # A temperature from behind the device need not be possible before it.
+    if not (given.carries_temperature and math.isfinite(present.enthalpy)):
+        found += state_findings(path, pipe, station.atmospheric_pressure)
+        if given.carries_temperature and not has_error(found):
+            problem = "Carried back to the upstream tap, this temperature gives no state of steam"
+            mend = "check it and Δp, or give the pressure"
+            found.append(error("state-out-of-range", problem, f"{path}.temperature", mend))
+    if present.flow and not has_error(found):
+        found += _with_extrapolation(list(meter_findings(path, pipe, present.flow, rules)), given, present.flow)
+    return [*found, *wetness_findings(path, pipe, present)]
+
+
+def _with_extrapolation(found: list[Finding], given: energy.Pipe, metered: flow.Flow) -> list[Finding]:
+    """Say beside the first broken limit what flow the equation gives there."""
+    if not metered.outside_limits:
+        return found
+    beyond = energy.evaluate(energy.System({"alone": given}, ()), past_limits=True).pipes["alone"].mass_flow
+    if not math.isfinite(beyond):
+        return found
+    effect = (
+        f"Extrapolated past the limit, the flow is {measures.amount(beyond, 'mass flow', 4)}, of unknown uncertainty."
+    )
+    return [replace(found[0], effect=effect), *found[1:]]
 
 
 def _layouts(station: Station, result: energy.Result, rules: Rules) -> dict[str, installation.Layout]:

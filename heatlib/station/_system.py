@@ -9,7 +9,6 @@ from heatlib import calibration, devices, energy, fits, flow, materials, schemes
 from heatlib._arrays import Values
 from heatlib.findings import InputError, error
 from heatlib.rules import Rules
-from heatlib.station._assumptions import assumptions as assumptions
 from heatlib.station._schema import MeterSection, PipeSection, Station
 from heatlib.station._wall_checks import worn_radius
 

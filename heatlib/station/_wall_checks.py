@@ -48,8 +48,22 @@ def wall_findings(path: str, pipe: PipeSection, metered: flow.Flow, rules: Rules
         return
     if device.family == "orifice" and not device.has_edge_factor:
         yield from _edge(f"{path}.meter.edge_radius", pipe, pipe.meter, metered, rules)
+    if device.has_edge_factor and pipe.meter.edge_radius > 1.01 * metered.meter.edge_radius:
+        yield _sharpening(f"{path}.meter", pipe.meter, metered)
     if not device.roughness_factor:
         yield from _roughness(f"{path}.roughness", pipe, metered, rules)
+
+
+def _sharpening(path: str, meter: MeterSection, metered: flow.Flow) -> Finding:
+    ratio = devices.edge_factor(meter.edge_radius, metered.bore) / metered.edge_factor
+    problem = (
+        f"An edge of {meter.edge_radius.text} is blunter than wear makes one, so the standard's formula for wear "
+        f"takes it as sharpening to {significant(metered.meter.edge_radius * 1e3, 2)} mm. With the radius as given "
+        f"the flow would be {moved(float(ratio))}"
+    )
+    mend = "if that is the radius as measured today, set the time in service to 0"
+    fix = {f"{path}.service_time": "0 h", f"{path}.inspection_interval": None}
+    return remark("edge-past-wear", problem, f"{path}.edge_radius", mend, value=float(meter.edge_radius), fix=fix)
 
 
 def _edge(field: str, pipe: PipeSection, meter: MeterSection, metered: flow.Flow, rules: Rules) -> Iterator[Finding]:

@@ -81,6 +81,14 @@ CASES = [
     ("default-used", {f"{M}.edge_radius": None}, f"{M}.edge_radius", "0.04 mm when new"),
     ("unverified-rule", {f"{M}.device": "venturi-machined"}, "rules.gost-venturi-bands", "1.5 % higher"),
     ("rule-overridden", {"rules.edge-radius-limit-water": 0.195}, "rules.edge-radius-limit-water", "wears"),
+    # Kp is 1.0514 at 1 mm, and 1.0426 at the formula's two-year mean of 0.78 mm.
+    ("edge-past-wear", {f"{M}.edge_radius": "1 mm"}, f"{M}.edge_radius", "0.84 % higher"),
+    (
+        "state-out-of-range",
+        WET | {f"{S}.pressure": None, f"{S}.temperature": "373.5 °C", f"{M}.dp": "2 MPa"},
+        f"{S}.temperature",
+        "carried back",
+    ),
     ("blunt-edge", {"standard": "iso-5167", f"{M}.edge_radius": "1 mm"}, f"{M}.edge_radius", "not sharp"),
     ("conflicting-keys", {f"{S}.dryness": 0.95}, f"{S}.dryness", "saturated"),
     ("impossible-value", WET | {f"{S}.dryness": 95}, f"{S}.dryness", "95 %"),

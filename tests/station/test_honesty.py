@@ -50,6 +50,10 @@ def test_a_single_point_keeps_its_error_beside_its_marked_extrapolation(thesis):
     by_hand = np.pi / 4 * pipe["bore"] ** 2 * np.prod([pipe[key] for key in factors])
     assert pipe["extrapolated_mass_flow"] == pytest.approx(by_hand * np.sqrt(2 * pipe["dp"] * pipe["density"]))
     assert calculation.findings[0].code == "beta-limit"
+    assert (
+        f"Extrapolated past the limit, the flow is {3.6 * pipe['extrapolated_mass_flow']:.1f} t/h"
+        in calculation.findings[0].effect
+    )
     assert "extrapolated" in str(report.pipe_table(calculation))
     assert report.heat_flow_text(calculation).endswith("MW extrapolated)")
     assert station.calculate(thesis).extrapolated is None

@@ -51,9 +51,9 @@ VALUES = {
     "rules.gost-venturi-bands": (True, False),
     "rules.venturi-loss-low-reynolds": (1, 2),
 }
-# These are required, or are the subject of a station below.
+# These are required, are the subject of a station below, or serve a design.
 ALWAYS_USED = {"fluid", "role", "pressure", "temperature", "mass_flow", "volume_flow", "meter", "instruments", "run"}
-ALWAYS_USED |= {"device", "dp", "bore", "calibration", "calibrated_reynolds", "correlations"}
+ALWAYS_USED |= {"device", "dp", "bore", "calibration", "calibrated_reynolds", "correlations", "duty"}
 PLAIN = dict.fromkeys([f"{S}.roughness", f"{S}.material", f"{S}.run", f"{M}.edge_radius", f"{M}.inspection_interval"])
 TABLE = [{"reynolds": Re, "discharge_coefficient": 0.6} for Re in (1e4, 1e7)]
 STATIONS = {
