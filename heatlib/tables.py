@@ -18,6 +18,7 @@ __all__ = ["Table"]
 
 MISSING = "–"
 _NUMBER = re.compile(r"[-+−±≤≥<> ]*\d[\d .]*(e[-+]?\d+)?\s?[%*]?")
+_SIGNED = re.compile(r"[-+]\d+\.?\d*([eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True, init=False)
@@ -58,7 +59,8 @@ class Table:
     def _html(self, write: Callable[[str, bool], Markup]) -> Markup:
         """`write` makes the HTML of a cell's text, and is told whether that is a heading."""
         cells = self._cells()
-        aligned = [' class="number"' if numeric else "" for numeric in self._numeric_columns()]
+        # JupyterLab would set every cell to the right, sentences too.
+        aligned = [' class="number"' if numeric else ' style="text-align:left"' for numeric in self._numeric_columns()]
 
         def line(tag: str, row: Sequence[Any]) -> str:
             texts = (write(cell, tag == "th") for cell in row)
@@ -125,6 +127,6 @@ def _for_spreadsheet(cell: Any) -> Any:
         return ""
     if isinstance(cell, Markup):
         cell = cell.striptags()
-    if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) and not re.fullmatch(r"[-+]\d+\.?\d*", cell):
+    if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) and not _SIGNED.fullmatch(cell):
         return "'" + cell
     return float(cell) if isinstance(cell, float) else cell

@@ -53,7 +53,7 @@ def test_a_calculation_shows_its_answer_in_the_units_in_force(thesis):
     assert repr(calculation) == "<Calculation: heat flow 11.41 ± 0.18 MW (k = 2)>"
     assert calculation.to_frame().loc["supply", "mass_flow"] == pytest.approx(162.188 / 3.6, rel=1e-5)
     with measures.using("us"):
-        assert "<td>°F</td>" in calculation._repr_html_()
+        assert ">°F</td>" in calculation._repr_html_()
         assert "266" in calculation._repr_html_()
     broken = station.calculate(thesis.edited({"name": "<b>", "pipes.supply.meter.bore": "170 mm"}))
     assert "extrapolated" in repr(broken)

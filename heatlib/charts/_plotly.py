@@ -18,7 +18,7 @@ _PANEL_GAP = 16  # px
 def figure(x: Axis, panels: list[Axis], marks: list[Mark], *, labelled: bool = True) -> Json:
     """Return the figure, its numbers as arrays. Unless it is `labelled`, names and notes are left to the page."""
     layout: Json = {
-        "margin": {"l": 52 if x.visible else 4, "r": 12, "t": 8, "b": 40 if x.visible else 4},
+        "margin": {"l": 58 if x.visible else 4, "r": 12, "t": 8, "b": 40 if x.visible else 4},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         "showlegend": labelled and any(mark.labelled and mark.kind not in ("note", "arrow") for mark in marks),

@@ -8,7 +8,8 @@ from iapws import IAPWS97
 
 from heatlib import station, units
 from tests.archive import logs
-from tests.browser import driver
+from tests.browser import driver, looks
+from tests.notebooks.test_dashboards import NAMES
 
 
 def test_a_whole_job(visitor):
@@ -41,12 +42,28 @@ def test_a_whole_job(visitor):
     assert visitor.number("Energy") == pytest.approx(1500 * supply.h / 1e3, abs=0.5)
 
 
-def test_the_landing_page_shows_its_pictures_and_formulas_render(visitor):
+def test_the_landing_page_shows_its_pictures_and_leads_to_the_glossary(visitor):
     visitor.page.goto(visitor.address)
     visitor.page.wait_for_function("[...document.images].filter(image => image.naturalWidth).length === 11")
     visitor.page.get_by_role("link", name="glossary", exact=True).click()
-    visitor.page.wait_for_selector("td math")
-    assert "$" not in visitor.page.locator("main").inner_text()
+    assert "коефіцієнт витікання" in visitor.page.get_by_role("row", name="Discharge coefficient C").first.inner_text()
+    assert not looks.barriers(visitor, "html")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_tab_at_three_widths(visitor, name):
+    """Nothing overflows or scrolls inside itself, no label crosses a curve, and axe-core finds nothing serious."""
+    faults = []
+    for tab in visitor.open(name).dashboard.locator(".hl-tabs button").all_inner_texts() or [None]:
+        if tab:
+            visitor.click(tab)
+        for width in looks.WINDOWS:
+            looks.resize(visitor, width)
+            faults += [(tab, width, fault) for fault in looks.overflows(visitor) + looks.crossings(visitor)]
+        faults += [(tab, fault) for fault in looks.barriers(visitor, ".hl-dashboard")]
+    visitor.read()
+    looks.resize(visitor, 390)
+    assert faults + looks.overflows(visitor) + looks.barriers(visitor, "html") == []
 
 
 def test_two_pages_keep_their_own_answers_and_units_follow_the_visitor(visitor, browser):

@@ -1,13 +1,19 @@
 """No station, tab or control leaves a dashboard without an answer or a reason."""
 
 import json
+import re
 
 import pytest
 
 from heatlib import station
 from heatlib.workbook import Dashboard
 from heatlib.workbook._kit._frame import all_controls
-from tests.notebooks.lessons import NAMES, executed
+from tests.notebooks import lessons
+from tests.notebooks.lessons import executed
+
+NAMES = [name for name in lessons.NAMES if "own-study" not in name]  # that one is made of plain ipywidgets
+METRIC = re.compile(r"(?<!at 20 )°C|\b(?:[kM]Pa|kgf|MW|t/h|kg/s|mm|m³|kJ)\b")
+IDENTIFIER = re.compile(r"\b(?:pipes|instruments|duty|rules)\.[a-z]|\b[a-z]{2,}_[a-z]{2,}|\bgost-[a-z]")
 
 
 def check(dashboard, step):
@@ -43,6 +49,29 @@ def test_every_tab_with_every_example(name):
             for spec in dashboard._page._outputs:
                 if spec["kind"] == "chart":
                     assert dashboard._page._handlers[spec["download"]](True).data.count(b"\n") > 2
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_an_untouched_tab_explains_itself_and_warns_of_nothing(name):
+    dashboard, faults = Dashboard(executed(name)[0]["view"]), []
+    for tab in dashboard._page._tabs or [None]:
+        outputs = (dashboard.set(f"tab:{tab}") if tab else dashboard)._page._outputs
+        words = " ".join(spec["html"].striptags() for spec in outputs if spec["kind"] == "findings")
+        loud = [found.code for found in dashboard.findings if found.severity == "error" or found.kind == "warning"]
+        faults += [*dashboard.unexplained, *loud, *IDENTIFIER.findall(words)]
+    assert not faults, "; ".join(dict.fromkeys(faults))
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if "ledger" not in name])  # that keeps its sources' units
+def test_the_switch_reaches_every_input_headline_figure_and_axis(name):
+    dashboard, faults = Dashboard(executed(name)[0]["view"]).set("Units", "us"), []
+    for tab in dashboard._page._tabs or [None]:
+        check(dashboard.set(f"tab:{tab}") if tab else dashboard, tab)
+        charts = [spec["source"] for spec in dashboard._page._outputs if spec["kind"] == "chart"]
+        texts = [axis.scale.text for chart in charts for axis in (chart._x, *chart._panels)]
+        texts += [spec.get("unit") or spec["label"].split()[-1] for spec in controls(dashboard).values()]
+        faults += [(tab, text) for text in (*texts, *dashboard.metrics.values()) if METRIC.search(text)]
+    assert not faults, str(faults)
 
 
 @pytest.mark.parametrize("name", NAMES)

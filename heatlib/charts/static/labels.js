@@ -143,7 +143,9 @@ heatlib.labels ??= (() => {
     if (mark.kind === "span") {
       const [start, stop] = mark.stretch;
       const [left, right] = [Math.max(frame.left, start) + 1, Math.min(frame.right, stop) - width - 1];
-      for (let y = frame.top + 4; y < frame.bottom && left <= right; y += 6) yield* [(left + right) / 2, left, right].map((x) => [x, y]);
+      // A sliver has its label upright against its side.
+      const across = left <= right ? [(left + right) / 2, left, right] : width === LINE && mark.alone ? [stop + 1, start - width - 1] : [];
+      for (let y = frame.top + 4; y < frame.bottom; y += 6) yield* across.map((x) => [x, y]);
     } else if (mark.kind === "note") {
       const [x, y] = [points[0][0] - width * { left: 0, centre: 0.5, right: 1 }[mark.anchor], points[0][1] - height / 2];
       const inside = Math.max(frame.left, Math.min(frame.right - width, x));
@@ -188,7 +190,8 @@ heatlib.labels ??= (() => {
       if (to - from >= whole || to <= start || from >= stop) continue;
       [start, stop] = from - start > stop - to ? [start, from] : [to, stop];
     }
-    return [start, stop];
+    const alone = spans.map(ends).filter(([from, to]) => to > start - LINE && from < stop + LINE).length === 1;
+    return { stretch: [start, stop], alone };
   }
 
   function sized(form) {
@@ -246,7 +249,7 @@ heatlib.labels ??= (() => {
     const ground = new Ground(plot._fullLayout.width, plot._fullLayout.height);
     const surveyed = marks.map((mark, n) => survey(plot, mark, (n % (SHARED - 1)) + 1, ground));
     const spans = surveyed.filter(({ kind }) => kind === "span");
-    for (const span of spans) if (span.labelled) span.stretch = ownStretch(span, spans);
+    for (const span of spans) if (span.labelled) Object.assign(span, ownStretch(span, spans));
     const onMap = marks.some(({ kind }) => kind === "heatmap" || kind === "contour");
     const texts = surveyed.flatMap((mark) => (mark.text ?? []).map((name, n) => ({ ...mark, name, points: [mark.points[n]], optional: true })));
     // What has the fewest places to go chooses first.
@@ -260,7 +263,7 @@ heatlib.labels ??= (() => {
       else if (!mark.optional && mark.kind !== "note" && mark.kind !== "arrow") left.push(mark);
     }
     // Spans and rules all look alike, so the key says where each one is.
-    const round = (value) => (typeof value === "number" ? Number(value.toPrecision(4)) : value);
+    const round = (value) => (typeof value === "number" ? Number(value.toPrecision(4)) : String(value).replace(/T(\d\d:\d\d):\d\d$/, " $1"));
     const where = (mark) => (mark.kind === "span" || mark.upright ? mark.x : mark.y).map(round).join(" to ");
     const keyed = left.toSorted((a, b) => a.owner - b.owner);
     return { labels, keyed: keyed.map((mark) => (mark.x ? { ...mark, name: `${mark.name} (${where(mark)})` } : mark)) };

@@ -115,7 +115,7 @@ def _place_findings(page: Page) -> None:
         if found.fix and page._apply_fix:
             action = f"fix:{found.code}:{found.field}"
             page._handlers[action] = partial(lambda apply, fix, _: apply(fix), page._apply_fix, found.fix)
-        place = _in_words(found.field, controls)
+        place = _in_words(found, controls)
         if not _html.is_loud(found):
             quiet.append((found, action, place))
             continue
@@ -138,9 +138,9 @@ def _place_findings(page: Page) -> None:
             outputs.insert(position, {"kind": "findings", "key": key, "html": html})
 
 
-def _in_words(field: str, controls: dict[str, Spec]) -> str:
-    """Name an input as a person would. What is neither a control nor a known key is shown as it was typed."""
-    parts = field.split(".")
+def _in_words(found: Finding, controls: dict[str, Spec]) -> str:
+    """Name a finding's input as a person would. A key that is refused as unknown is shown as it was typed."""
+    field, parts = found.field, found.field.split(".")
     pipe = f"Pipe “{parts[1]}”" if parts[0] == "pipes" and len(parts) > 1 else ""
     if pipe and len(parts) == 2:
         return pipe
@@ -150,7 +150,7 @@ def _in_words(field: str, controls: dict[str, Spec]) -> str:
     elif term:
         name = term.name + "".join(f" (no. {int(part) + 1})" for part in parts if part.isdecimal())
     else:
-        return field if "." in field else ""
+        return field if "." in field and found.severity == "error" else pipe
     if pipe and parts[2] == "instruments" and len(parts) > 4 and (owner := glossary.of_key(".".join(parts[:4]))):
         pipe += f", {owner.name}"
     if pipe:

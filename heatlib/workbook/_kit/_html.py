@@ -66,10 +66,7 @@ def quiet(entries: Sequence[tuple[Finding, str | None, str]]) -> Markup:
     """Assumptions and unverified rules, each with its action and its place, as one line that opens into a list."""
     item = Markup('<li class="hl-finding {}" data-code="{}">{}{} <i>{}</i>{}</li>')
     counts, lists = [], Markup()
-    for kind, noun, heading in (
-        ("assumption", "assumption", "Assumed, because the input does not say"),
-        ("unverified", "unverified rule", "Not checked against the text of the standard"),
-    ):
+    for kind, noun in (("assumption", "assumption"), ("unverified", "unverified rule")):
         items = [
             item.format(kind, found.code, place and f"{place}: ", found.advice, _sentence(found.effect), _apply(action))
             for found, action, place in entries
@@ -77,7 +74,7 @@ def quiet(entries: Sequence[tuple[Finding, str | None, str]]) -> Markup:
         ]
         if items:
             counts.append(f"{len(items)} {noun}{'s' * (len(items) > 1)}")
-            lists += Markup("<p><b>{}</b></p><ul>{}</ul>").format(heading, Markup("").join(items))
+            lists += Markup("<p><b>{}s</b></p><ul>{}</ul>").format(noun.capitalize(), Markup("").join(items))
     folded = Markup('<details class="hl-quiet"><summary>Rests on {}</summary>{}</details>')
     return folded.format(" and ".join(counts), lists) if counts else Markup()
 
