@@ -18,7 +18,7 @@ SLICE = 1800  # px
 def photograph_tabs(visitor: driver.Visitor, stem: str) -> None:
     titles = visitor.dashboard.locator('[data-action^="tab:"]').evaluate_all("all => all.map(t => t.dataset.action)")
     for number, action in enumerate(titles or ["tab:only"], 1):
-        if number > 1:
+        if titles:
             visitor.dashboard.locator(f'[data-action="{action}"]').first.dispatch_event("click")
         visitor.settle().page.evaluate("scrollTo(0, 0)")
         box = visitor.dashboard.first.bounding_box()

@@ -67,16 +67,15 @@ def test_with_no_folder_for_sockets_as_on_windows_kernels_use_ports(browser, own
 
 
 def test_a_proxy_s_name_is_let_in_and_no_other(own):
-    page, leave = "/voila/render/index.ipynb", "/heatlib/kernel/none.ipynb"
+    page, leave = "/voila/render/index.ipynb", "/voila/api/shutdown/none"
     with driver.heatlib(*own, "--allow-host", "https://Heat.example:8443/") as (address, _):
         assert fetch(address, page, Host="heat.example")[0] == 200
         status, text = fetch(address, page, Host="elsewhere.example")
         assert status == 403 and "--allow-host" in text
-        # A proxy may put the server's own address in Host. 404 means that the request was let in.
-        for origin, expected in (("https://heat.example:8443", 404), ("https://heat.example.other.example", 403)):
-            assert (
-                fetch(address, leave, "POST", Origin=origin, Cookie="_xsrf=ab", **{"X-XSRFToken": "ab"})[0] == expected
-            )
+        # A proxy may put the server's own address in Host. Jupyter answers 404 to a page of another origin.
+        xsrf = {"Cookie": "_xsrf=ab", "X-XSRFToken": "ab"}
+        for origin, expected in (("https://heat.example:8443", 204), ("https://heat.example.other.example", 404)):
+            assert fetch(address, leave, "POST", Origin=origin, **xsrf)[0] == expected
 
 
 def test_only_notebooks_and_pictures_of_the_folder_are_served(own, tmp_path):

@@ -38,7 +38,7 @@ class _Workbook(Voila):
             ("/voila/render/(.*)", _pages.Page, shared),
             ("/heatlib/outputs/(.*)", _pages.LessonOutputs, shared),
             ("/heatlib/kernel/(.*)", _pages.NewKernel, shared),
-            ("/heatlib/leave/(.*)", _pages.Leave, shared),
+            ("/voila/api/shutdown/(.*)", _pages.Leave, shared),
             ("/heatlib/(.*)", _pages.Assets),
             # Voila's own handler spins for ever on a binary message in the older of the two protocols.
             (r"/api/kernels/(?P<kernel_id>[\w-]+)/channels", KernelWebsocketHandler),

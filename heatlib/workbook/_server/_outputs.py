@@ -36,9 +36,9 @@ def first_view(outputs: Iterable[list[Output]]) -> int | None:
 
 
 def view(frame: Mapping[str, Any], **more: Any) -> Markup:
-    charts = [spec.get("height") or 0 for spec in frame["outputs"] if spec["kind"] == "chart"]
-    kind = "hl-view" if frame["controls"] or frame.get("tabs") else "hl-view hl-lazy"
-    return _drawn(kind, sum(height for height in charts if isinstance(height, int)), {"frame": frame, **more})
+    if frame["controls"] or frame.get("tabs"):
+        return _drawn("hl-view", 0, {"frame": frame, **more})
+    return _drawn("hl-view hl-lazy", sum(spec.get("height", 0) for spec in frame["outputs"]), {"frame": frame, **more})
 
 
 def _merged(outputs: Iterable[Output]) -> list[Output]:

@@ -211,8 +211,6 @@ class NewKernel(_Handler):
 
     @web.authenticated
     async def post(self, name: str) -> None:
-        if not self.check_origin():
-            raise web.HTTPError(403)
         notebook = self._notebook(name)
         self._kernels.release(self.request.body.decode(errors="replace"))
         async with self._held(self._kernel(notebook)) as runner:

@@ -3,11 +3,12 @@
 // sent the journal again, so that it also gets what no address can hold, such as an uploaded archive.
 heatlib.Line = class {
   constructor({ kernel, inputs, heavy }) {
-    Object.assign(this, { kernel, inputs, heavy, journal: [], next: 0, deaths: 0 });
+    Object.assign(this, { kernel, inputs, heavy, journal: [], next: 0, deaths: 0, leavingUntil: 0 });
     this.open().then(() => this.resume(), () => this.recover());
+    addEventListener("beforeunload", () => { this.leavingUntil = Date.now() + 5000; });
     addEventListener("pagehide", () => {
       this.left = true;
-      navigator.sendBeacon(`/heatlib/leave/${this.kernel}?_xsrf=${this.xsrf}`);
+      navigator.sendBeacon(`/voila/api/shutdown/${this.kernel}?_xsrf=${this.xsrf}`);
     });
     // After a laptop's sleep, only sending something shows that the other end has gone.
     const probe = () => this.isOpen && this.post("kernel_info_request", {});
@@ -92,16 +93,17 @@ heatlib.Line = class {
 
   async recover(died = false) {
     if (this.left || this.recovering) return;
+    const pause = (ms) => new Promise((later) => setTimeout(later, ms));
     this.recovering = this.lost = true;
     this.isOpen = false;
     this.socket.onclose = this.socket.onmessage = null;
     this.socket.close();
     for (const { view } of heatlib.models) view?.root.removeAttribute("data-live");
+    // The line also closes when the visitor sets off for another page, which must not be interrupted.
+    await pause(this.leavingUntil - Date.now());
     // Input that ends a kernel twice is left behind: the address holds the last inputs that worked.
     if (died && ++this.deaths > 1) return location.reload();
-    for (let pause = 500; !(await this.replaceKernel().catch(() => false)); pause = Math.min(1.5 * pause, 4000)) {
-      await new Promise((later) => setTimeout(later, pause));
-    }
+    for (let ms = 500; !(await this.replaceKernel().catch(() => false)); ms = Math.min(1.5 * ms, 4000)) await pause(ms);
     this.recovering = false;
     this.next = 0;
     this.resume();
