@@ -11,7 +11,7 @@ from heatlib.design._curve import REASONS, Curve, beta_for, curve
 from heatlib.design._duty import Duty, Load, Prices
 from heatlib.design._meter import Design
 from heatlib.design._range import FlowRange
-from heatlib.design._solve import Solution, for_bore, for_dp, optimise, solve
+from heatlib.design._solve import Solution, for_bore, for_dp, optimise, solve, solve_to_buy
 from heatlib.design._studies import Front, Stepping, front, stepping
 from heatlib.design._turndown import Turndown, turndown
 
@@ -36,6 +36,7 @@ __all__ = [
     "front",
     "optimise",
     "solve",
+    "solve_to_buy",
     "stepping",
     "turndown",
 ]

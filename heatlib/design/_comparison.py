@@ -10,7 +10,7 @@ from heatlib._display import Pictured
 from heatlib.charts import Chart
 from heatlib.design._duty import Duty
 from heatlib.design._refusal import obstacles
-from heatlib.design._solve import Solution, attempt
+from heatlib.design._solve import Solution, attempt, attempt_to_buy
 from heatlib.findings import Finding, error
 from heatlib.tables import Table
 
@@ -88,12 +88,15 @@ class Comparison(Pictured):
         return self.table() if self.best else self.refusals()
 
 
-def compare(duty: Duty, bore: float | None = None) -> Comparison:
-    """Design the duty's meter with every device: for its Δp, for a given `bore` [m], or for least uncertainty."""
+def compare(duty: Duty, bore: float | None = None, *, quick: bool = False) -> Comparison:
+    """Design the duty's meter with every device: for its Δp, for a given `bore` [m], or for least uncertainty.
+
+    With `quick`, only the meters to buy are found, as by `solve_to_buy`.
+    """
     solutions, ruled_out = {}, {}
     for name in devices.TITLES:
         own = replace(duty, rules=duty.rules.unrecorded()).with_device(name)
-        found = attempt(own, bore)
+        found = attempt_to_buy(own) if quick and bore is None else attempt(own, bore)
         if isinstance(found, Solution):
             solutions[name] = found
         else:

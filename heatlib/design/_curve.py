@@ -12,6 +12,7 @@ from heatlib._display import Pictured
 from heatlib._records import Figure, figure_frame, figure_table
 from heatlib.charts import Chart
 from heatlib.design._duty import MARGIN, Duty
+from heatlib.design._range import at_flows
 from heatlib.findings import InputError, error
 from heatlib.tables import Table
 from heatlib.uncertainty import Budget, Equipment, Instrument, Model, model_of, standard_range
@@ -106,7 +107,10 @@ class Curve(Pictured):
     @cached_property
     def flow_budget(self) -> Budget:
         """The budget of the mass flow at the duty's load."""
-        return _squeezed(self.flow_model().budget(f"{self.duty.pipe}.mass_flow"))
+        duty, ends = self.duty, self._ends
+        system, equipment = self.equipped(duty.alone)
+        system = at_flows(system, duty.pipe, duty.max_flow * duty.load, ends.dp[:, :1] if duty.load == 1 else None)
+        return _squeezed(model_of(system, equipment, duty.rules, check=False).budget(f"{duty.pipe}.mass_flow"))
 
     @cached_property
     def energy_budget(self) -> Budget:
@@ -267,12 +271,17 @@ class Curve(Pictured):
 def curve(duty: Duty, beta: Values = None) -> Curve:
     """Return the duty's meters at these working β; by default 500 across the device's own range."""
     if beta is None:
-        least, greatest = duty.meter.device.beta_range
-        beta = np.linspace(least * (1 + 2 * MARGIN), greatest * (1 - 2 * MARGIN), 500)
+        beta = across(duty, 500)
     return Curve(duty, np.atleast_1d(floats(beta, "")))
 
 
-def beta_for(duty: Duty, dp: Values) -> Values:
+def across(duty: Duty, points: int) -> Array:
+    """Return values of β from end to end of the device's range."""
+    least, greatest = duty.meter.device.beta_range
+    return np.linspace(least * (1 + 2 * MARGIN), greatest * (1 - 2 * MARGIN), points)
+
+
+def beta_for(duty: Duty, dp: Values, *, tolerance: float = 1e-13) -> Values:
     """Return the working β that passes the largest flow at `dp` [Pa], whether or not it is allowed."""
     fluid, dp = duty.fluid, floats(dp, "Pa")
     beta = previous = 0.5 + 0 * dp
@@ -283,7 +292,7 @@ def beta_for(duty: Duty, dp: Values) -> Values:
         # The flow goes as β²·E, but for the slow change of C and ε.
         opening = np.square(beta**2 * duty.max_flow / passed) / (1 - beta**4)
         previous, beta = beta, np.minimum((opening / (1 + opening)) ** 0.25, 0.9)
-        if not np.any(np.abs(beta - previous) > 1e-13):
+        if not np.any(np.abs(beta - previous) > tolerance):
             break
     return np.maximum(beta, previous)  # at a step of Ksh no β is exact, and the larger keeps within `dp`
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from heatlib import energy, measures, units
+from heatlib import energy, flow, measures, units
 from heatlib._arrays import Array, Values, floats
 from heatlib._display import Pictured
 from heatlib.charts import Chart
@@ -80,15 +80,15 @@ class FlowRange(Pictured):
             return "not even at the largest flow"
         beyond = " or less" * (not self.is_bounded)
         share = units.significant(100 * self.least_measurable / self.largest, 3, "up")
-        flow = units.pretty(units.unit(unit or measures.spelling("mass flow")).spell(self.least_measurable, 3, "up"))
-        return f"down to {flow}{beyond} ({share} % of the largest flow)"
+        lowest = units.pretty(units.unit(unit or measures.spelling("mass flow")).spell(self.least_measurable, 3, "up"))
+        return f"down to {lowest}{beyond} ({share} % of the largest flow)"
 
     def findings(self, unit: str, mend: str) -> Iterator[Finding]:
         """Yield an error if a requirement is broken, or a warning if, with none, part of the range is not measured."""
         if self.met:
             return
-        flow, allowed = units.unit(unit), f"{100 * self.allowed:g} %"
-        span = f"from {flow.spell(self.largest, 4)} down to {flow.spell(self.least or self.largest, 4)}"
+        shown, allowed = units.unit(unit), f"{100 * self.allowed:g} %"
+        span = f"from {shown.spell(self.largest, 4)} down to {shown.spell(self.least or self.largest, 4)}"
         if np.isnan(self.worst):
             problem = f"The meter in {self.pipe} does not cover its range, {span}: {self.obstacle}"
         else:
@@ -136,7 +136,7 @@ def flow_range(
     required: float | None = None,
 ) -> FlowRange:
     """Return the range of the one meter in `pipe`, from `largest` [kg/s] to well below `least`."""
-    flows = np.r_[np.geomspace(largest, min(largest / 200, (least or largest) / 2), 150), least or largest]
+    flows = np.r_[np.geomspace(largest, min(largest / 200, (least or largest) / 2), 120), least or largest]
     found = scan(system, pipe, equipment, rules, flows)
     order = np.argsort(-found.flows[0], kind="stable")
     obstacle = next((title for n in order for title, where in found.obstacles.items() if where[0, n]), "")
@@ -166,7 +166,7 @@ def scan(system: energy.System, pipe: str, equipment: Equipment, rules: Rules, f
     edges = np.clip(np.nan_to_num(edge_flows(alone, pipe, equipment), nan=0.0), flows.min(), flows.max())
     flows = np.c_[np.broadcast_to(flows, (len(edges), flows.size)), edges]
     with np.errstate(divide="ignore", invalid="ignore"):
-        model = model_of(alone.with_flows({pipe: flows}), equipment, rules.unrecorded(), check=False)
+        model = model_of(at_flows(alone, pipe, flows), equipment, rules.unrecorded(), check=False)
         uncertainty = model.budget(f"{pipe}.mass_flow").relative
     metered, reading = model.result.pipes[pipe].flow, model.system[f"{pipe}.{variable}"]
     obstacles = {limit.title: limit.broken for limit in (metered.limits if metered else ())}
@@ -174,6 +174,17 @@ def scan(system: energy.System, pipe: str, equipment: Equipment, rules: Rules, f
     obstacles["the reading leaves the instrument's range"] = instrument.outside(reading)
     obstacles = {title: np.broadcast_to(where, flows.shape) for title, where in obstacles.items()}
     return Scan(flows, np.where(np.logical_or.reduce(list(obstacles.values())), np.nan, uncertainty), obstacles)
+
+
+def at_flows(system: energy.System, name: str, flows: Values, dp: Values = None) -> energy.System:
+    """Return `system` with these mass flows in a pipe. Its Re is known then, which spares the model its iteration."""
+    pipe = system.pipes[name]
+    if pipe.meter is None:
+        return system.with_flows({name: flows})
+    fluid = pipe.fluid()
+    dp = flow.dp_for(pipe.meter, fluid, flows) if dp is None else dp
+    reynolds = flow.reynolds_for(pipe.meter, fluid, flows, dp)
+    return system.with_values({f"{name}.dp": dp, f"{name}.held_reynolds": reynolds})
 
 
 def edge_flows(system: energy.System, pipe: str, equipment: Equipment) -> Array:

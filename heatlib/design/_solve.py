@@ -8,13 +8,15 @@ import numpy as np
 from heatlib._arrays import Array, Values, floats
 from heatlib._display import Pictured
 from heatlib.charts import Chart
-from heatlib.design._curve import REASONS, Curve, beta_for, curve
+from heatlib.design._curve import REASONS, Curve, across, beta_for, curve
 from heatlib.design._duty import MARGIN, Duty
 from heatlib.design._meter import Design, design_at, meter_table, standard_ranges, to_buy
 from heatlib.design._refusal import no_design
 from heatlib.design._remarks import BINDINGS, flat_optimum, of_meter
 from heatlib.findings import Finding, InputError, error, remark
 from heatlib.tables import Table
+
+_COARSE = 131  # steps of about 0.005 in β
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,8 @@ class Solution(Pictured):
 
     def table(self, dp_unit: str | None = None) -> Table:
         """Return the exact meter beside the one to buy. Pressures are in `dp_unit`, or in that of the duty."""
-        return meter_table({"Exact": self.exact} | ({"To buy": self.buyable} if self.buyable else {}), dp_unit)
+        exact = {} if self.exact is self.buyable else {"Exact": self.exact}
+        return meter_table(exact | ({"To buy": self.buyable} if self.buyable else {}), dp_unit)
 
     def chart(self) -> Chart:
         """Return the uncertainty and its parts against β, with the meter to build."""
@@ -107,21 +110,55 @@ def _optimum(duty: Duty) -> Solution | Curve:
     around = curve(duty, best + np.array([0, -20, 20]) * MARGIN)
     binding = _binding(around, sweep)
     exact = design_at(around, 0)
-    ranges = standard_ranges(
-        duty, sweep.dp[sweep.allowed].min(initial=exact.dp), sweep.dp[sweep.allowed].max(initial=exact.dp)
+    buyable = _best_to_buy(curve(duty, across(duty, _COARSE))) or to_buy(duty, np.array([best]))
+    return _solution(exact, buyable, binding, sweep, *flat_optimum(buyable or exact, sweep))
+
+
+def _best_to_buy(coarse: Curve) -> Design | None:
+    """Choose among the meters that just fill a standard range, and the best of a `coarse` sweep."""
+    if not np.isfinite(coarse.score).any():
+        return None
+    duty, reachable = coarse.duty, coarse.dp[coarse.allowed]
+    ranges = standard_ranges(duty, reachable.min() / 1.2, reachable.max())
+    filling = beta_for(duty, ranges, tolerance=1e-8)
+    return to_buy(duty, np.r_[filling, coarse.beta[np.argmin(coarse.score)]])
+
+
+def solve_to_buy(duty: Duty) -> Solution:
+    """Return the same meter to buy as `solve`, quickly enough for a slider: it stands in for the exact one too."""
+    found = attempt_to_buy(duty)
+    return found if isinstance(found, Solution) else solve(duty)
+
+
+def attempt_to_buy(duty: Duty) -> Solution | Curve:
+    coarse = curve(duty, across(duty, _COARSE))
+    if duty.dp is not None:
+        one = _one(duty, duty.dp, None)
+        meter = to_buy(duty, one.beta) if one.allowed[0] else None
+        return _solution(meter, meter, None, coarse) if meter else one
+    if (meter := _best_to_buy(coarse)) is None:
+        return coarse
+    n = int(np.argmin(coarse.score))
+    beside = np.array([n, max(n - 1, 0), min(n + 1, _COARSE - 1)])
+    binding = next((reason for reason, where in coarse.forbidden.items() if where[beside].any()), None)
+    binding = binding or (
+        "beta" if n in (0, _COARSE - 1) else _further_off(coarse, coarse.beta[beside], coarse.score[n])
     )
-    buyable = to_buy(duty, np.r_[beta_for(duty, ranges), best])
-    return _solution(exact, buyable, binding, sweep, *flat_optimum(exact, sweep))
+    return _solution(meter, meter, binding, coarse, *flat_optimum(meter, coarse))
 
 
 def _binding(around: Curve, sweep: Curve) -> str | None:
     """Return the limit right beside the optimum or, failing that, the one that rules out the nearest better β."""
     if beside := next((reason for reason, where in around.forbidden.items() if where.any()), None):
         return beside
-    if np.ptp(sweep.duty.run_addition(around.beta)):
+    return _further_off(sweep, around.beta, around.uncertainty[0])
+
+
+def _further_off(sweep: Curve, around: Array, uncertainty: float) -> str | None:
+    if np.ptp(sweep.duty.run_addition(around)):
         return "run"
-    better = np.flatnonzero((sweep.uncertainty < around.uncertainty[0]) & ~sweep.allowed)
-    nearest = better[np.argsort(np.abs(sweep.beta[better] - around.beta[0]))[:1]]
+    better = np.flatnonzero((sweep.uncertainty < uncertainty) & ~sweep.allowed)
+    nearest = better[np.argsort(np.abs(sweep.beta[better] - around[0]))[:1]]
     return next((reason for reason, where in sweep.forbidden.items() if where[nearest].any()), None)
 
 

@@ -9,8 +9,8 @@ from heatlib import devices, units
 from heatlib._arrays import Array, Values
 from heatlib._display import Pictured, Shown
 from heatlib.charts import Chart
-from heatlib.design._curve import REASONS, Curve, beta_for, curve
-from heatlib.design._duty import MARGIN, Duty
+from heatlib.design._curve import REASONS, Curve, across, beta_for, curve
+from heatlib.design._duty import Duty
 from heatlib.design._meter import standard_ranges
 from heatlib.design._refusal import no_design
 from heatlib.findings import Finding, InputError
@@ -65,7 +65,7 @@ class Stepping(Shown):
 
 def stepping(duty: Duty) -> Stepping:
     """Step through the standard limits of Δp as Byts 2020 does. A device with no quadratic takes its exact loss."""
-    sweep = curve(duty)
+    sweep = curve(duty, across(duty, 60))
     reachable = sweep.dp[np.isfinite(sweep.dp)]
     highest = duty.fluid.pressure / 4
     limits = standard_ranges(
@@ -140,8 +140,7 @@ def front(duty: Duty, points: int = 40) -> Front:
     duty, parts = replace(duty, objective="energy", max_loss=np.inf, rules=duty.rules.unrecorded()), []
     for name in devices.TITLES:
         own = duty.with_device(name)
-        least, greatest = own.meter.device.beta_range
-        meters = curve(own, np.linspace(least * (1 + 2 * MARGIN), greatest * (1 - 2 * MARGIN), points))
+        meters = curve(own, across(own, points))
         if meters.allowed.any():
             columns = (
                 np.full(points, name),
