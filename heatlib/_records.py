@@ -76,7 +76,8 @@ def points_headline(values: Values, name: str, unit: str) -> str:
     """Say in one line what a result is, or how many points it has and what they span."""
     shown = np.ravel(units.from_si(values, unit := in_force(unit)))
     valid = shown[np.isfinite(shown)]
-    ends = dict.fromkeys(units.significant(end) for end in ((valid.min(), valid.max()) if valid.size else ()))
+    digits = 3 if unit == "%" else 6  # an uncertainty has no more to give
+    ends = dict.fromkeys(units.significant(end, digits) for end in ((valid.min(), valid.max()) if valid.size else ()))
     span = f"{name} {' to '.join(ends)} {measures.printed(unit)}" if ends else f"no {name}"
     if not np.ndim(values):
         return span
