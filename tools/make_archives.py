@@ -39,6 +39,26 @@ def two_pipe_week(noise: np.random.Generator) -> None:
     save("two-pipe-week", frame.drop(range(230, 254)), sep=";", decimal=",")
 
 
+def district_week(noise: np.random.Generator) -> None:
+    """A faultless week of the thesis station, from a control system that logs the weather and its setpoint too."""
+    time = pd.date_range("2025-01-06", "2025-01-13", freq="15min")
+    days = np.arange(len(time)) / 96
+    outdoor = -4 - 6 * np.sin(2 * np.pi * (days - 1) / 9) - 3 * np.cos(2 * np.pi * (days - 0.2))
+    setpoint = np.round(100 - 1.6 * outdoor)
+    hot = 100 - 1.6 * outdoor + noise.normal(0, 0.4, days.size)
+    back = 56 - 0.7 * outdoor + noise.normal(0, 0.2, days.size)
+    flow = 33 - 0.6 * outdoor + noise.normal(0, 0.35, days.size)
+    system = station.calculate("thesis").system
+    system = system.with_values({"supply.temperature": hot + 273.15, "return.temperature": back + 273.15})
+    system = system.with_flows({"supply": flow, "return": 0.998 * flow})
+    columns = {"Date": time.strftime("%Y-%m-%d"), "Time": time.strftime("%H:%M"), "Outdoor temp [°C]": outdoor.round(1)}
+    columns["Supply setpoint [°C]"] = setpoint.astype(int)
+    for name, celsius in (("supply", hot), ("return", back)):
+        columns[f"{name.capitalize()} dp [kPa]"] = np.round(system[f"{name}.dp"] / 1e3, 2)
+        columns[f"{name.capitalize()} temp [°C]"] = celsius.round(1)
+    save("district-week", pd.DataFrame(columns))
+
+
 def steam_log(noise: np.random.Generator) -> None:
     """Three days of a works whose batches draw steam in bursts, every 3 minutes."""
     time = pd.date_range("2025-02-03", "2025-02-06", freq="3min")
@@ -89,5 +109,5 @@ def flats_month(noise: np.random.Generator) -> None:
 
 
 if __name__ == "__main__":
-    for make in (two_pipe_week, steam_log, flats_month):
+    for make in (district_week, two_pipe_week, steam_log, flats_month):
         make(np.random.default_rng(0))

@@ -12,7 +12,14 @@ from typing import Any
 
 from heatlib._tabular import SIZE_LIMIT, Sheet
 from heatlib.archive._integration._energy import Energy, energy_of
-from heatlib.archive._integration._export import account_table, mapping_table, meters_table, to_xlsx, totals_table
+from heatlib.archive._integration._export import (
+    account_table,
+    mapping_table,
+    meters_table,
+    preview_table,
+    to_xlsx,
+    totals_table,
+)
 from heatlib.archive._integration._meters import AllMeters, total_of
 from heatlib.archive._options import Answer, Options, Question
 from heatlib.archive._reading import AnyStation, Reader, checked, prepare, read
@@ -40,6 +47,7 @@ __all__ = [
     "meters_table",
     "open_sheet",
     "prepare",
+    "preview_table",
     "read",
     "roles_for",
     "to_xlsx",

@@ -38,7 +38,7 @@ def register(commands: Any) -> None:
     summary = "compute the energy of a logger's archive"
     add = add_command(commands, "energy", summary, _run, ("energy", "mass", "rows")).add_argument
     forms = "CSV, a workbook, Parquet, JSON or HTML, packed or not"
-    examples = "boiler-house, two-pipe-week, steam-log, flats-month"
+    examples = "district-week, two-pipe-week, steam-log, flats-month"
     add("archive", metavar="ARCHIVE", nargs="+", help=f"one file or several ({forms}), or an example: {examples}")
     add("--station", metavar="STATION", help=f"{STATION_HELP} (default: the system that the log shows)")
     role = "give a column its role; may be repeated"

@@ -4,6 +4,7 @@ from heatlib.drawing._canvas import Drawing
 from heatlib.drawing._chamber import chamber
 from heatlib.drawing._heat_meter import heat_meter
 from heatlib.drawing._jet import jet
+from heatlib.drawing._logger import logger
 from heatlib.drawing._open_system import open_system
 from heatlib.drawing._pumping import pumped_circuit
 from heatlib.drawing._run import meter_run
@@ -16,6 +17,7 @@ __all__ = [
     "chamber",
     "heat_meter",
     "jet",
+    "logger",
     "meter_run",
     "open_system",
     "pumped_circuit",

@@ -2,6 +2,7 @@
 
 import pytest
 
+from heatlib import station
 from tests.archive import logs
 
 
@@ -11,6 +12,19 @@ def test_archive(visitor):
     assert visitor.choose("Unit of volume", "m3").number("Energy") == pytest.approx(
         logs.energies().sum() / 1e9, abs=0.005
     )
+
+
+def test_a_question_is_shown_over_the_first_rows_and_its_answer_can_be_saved(visitor):
+    columns = {"Supply (°C)": logs.SUPPLY, "Paluu (°C)": logs.RETURN, "Ulko (°C)": 2.5, "Flow (m3/h)": logs.FLOW}
+    visitor.open("11-archive.ipynb").upload("Open an archive", "log.csv", logs.table(columns))
+    roles = visitor.page.locator(".hl-dashboard th").all_inner_texts()
+    assert roles == ["Role", "Time", "Supply temperature", "Which role?", "Not used", "Flow rate"]
+    energy = logs.hourly()[:-1].sum()
+    assert visitor.choose("answer.columns.return_temperature", "0").number("Energy") == pytest.approx(
+        energy / 1e9, abs=0.005
+    )
+    saved = station.loads(visitor.download("Save the answers"))
+    assert logs.read(logs.table(columns), saved).energy == pytest.approx(energy)
 
 
 def test_an_upload_arrives_whole_or_is_refused_aloud(visitor, tmp_path):

@@ -1,6 +1,6 @@
 """An archive's energy, from its file to its totals."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -46,6 +46,7 @@ class Energy(Pictured):
     _intervals: Intervals
     _clock: Clock
     unused: tuple[str, ...] = ()
+    _preview: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def energy(self) -> float:
@@ -208,13 +209,15 @@ class Energy(Pictured):
         kind = "power" if series["heat_flow"].abs().max() > 1e6 else "small power"
         what = "Cooling" if self.options.system == "cooling" else "Heat flow"
         caption = "The area under the curve is the energy. Shaded stretches are left out of it, or are in doubt."
-        chart = Chart(f"{what} in time", "Local time", (what, kind), caption=caption)
+        ends = 1.1 * min(series["heat_flow"].min(), 0), 1.1 * series["heat_flow"].max() or 1
+        chart = Chart(f"{what} in time", "Local time", (what, kind), caption=caption, height=250, y_range=ends)
         chart.line(series.index, series["heat_flow"], "")
         named: set[str] = set()
         for begin, end, reason in self.flagged_spans():
             label = SPANS.get(reason, "left out")
-            chart.span(begin, end, label * (label not in named))
-            named.add(label)
+            wide = 60 * (end - begin) > (series.index[-1] - series.index[0]).to_timedelta64()
+            chart.span(begin, end, label if wide and label not in named else "")
+            named |= {label} if wide else set()
         return chart
 
     def to_json(self) -> dict[str, Any]:
@@ -310,7 +313,15 @@ def energy_of(readings: Readings, progress: Progress | None = None) -> Energy:
     account = {reason: int(count) for reason, count in zip(CODES, counts, strict=True) if count}
     findings = [*readings.findings, *_audit.data_findings(log, intervals, binding)]
     result = Energy(
-        readings.columns, calculation, readings.options, account, findings, intervals, log.clock, tuple(readings.unused)
+        readings.columns,
+        calculation,
+        readings.options,
+        account,
+        findings,
+        intervals,
+        log.clock,
+        tuple(readings.unused),
+        readings._preview,
     )
     masses = result._out_and_back and (result._total(result._out_and_back[0]), result._total(result._out_and_back[1]))
     closed = len(binding.carriers) == 1 or all(

@@ -2,13 +2,15 @@
 
 import io
 import math
+import re
 from collections.abc import Sequence
 
-from heatlib import __version__, units
+from heatlib import __version__, measures, units
 from heatlib.archive._integration._energy import Energy
 from heatlib.archive._integration._meters import AllMeters
 from heatlib.archive._integration._totals import PERIODS
-from heatlib.archive._reading._columns import Column
+from heatlib.archive._reading._columns import Column, heading_in
+from heatlib.archive._reading._readings import Readings
 from heatlib.archive._reasons import REASONS
 from heatlib.findings import Finding
 from heatlib.tables import Table, printable
@@ -27,13 +29,47 @@ _HOLDS = {
 
 def mapping_table(columns: Sequence[Column], unused: Sequence[str] = ()) -> Table:
     """Return which column plays which role, and which play none."""
-    rows = [
-        [c.role, c.heading, c.unit, "amount per row" if "amount" in c.quantity else _HOLDS.get(c.quantity, ""), c.basis]
-        for c in columns
-    ]
+    rows = [[c.role, c.heading, c.unit, _read_as(c), c.basis] for c in columns]
     rows += [["", heading, "", "", "not used"] for heading in unused[:_MOST_UNUSED]]
     rows += [["", f"and {len(unused) - _MOST_UNUSED} more", "", "", "not used"]] * (len(unused) > _MOST_UNUSED)
     return Table(["Role", "Column", "Unit", "Read as", "Mapping"], rows, "Columns")
+
+
+def _read_as(column: Column) -> str:
+    return "amount per row" if "amount" in column.quantity else _HOLDS.get(column.quantity, "")
+
+
+def preview_table(result: Energy | Readings) -> Table:
+    """Return the file's first rows, with a role and a unit over each column."""
+    by_heading = {column.heading: column for column in reversed(result.columns)}
+    asked = {found.field for found in result.findings if found.severity == "error"}
+    offered = {
+        heading_in(text, list(result._preview))[0]
+        for found in result.findings
+        for answer in getattr(found, "answers", ())
+        for text in answer.options.get("columns", {}).values()
+    }
+    others = [heading for heading in result._preview if heading not in by_heading and any(result._preview[heading])]
+    shown = [h for h in result._preview if h in by_heading or h in offered or h in others[:_MOST_UNUSED]]
+    columns = []
+    for heading in shown:
+        above = ["Which role?" if heading in offered else "Not used", "", ""]
+        if column := by_heading.get(heading):
+            doubt = f"columns.{column.role}" in asked
+            unit = units.pretty(column.unit) or "?" * doubt
+            above = [column.title[0].upper() + column.title[1:], unit, "asked" if doubt else column.basis.split(":")[0]]
+        columns.append([*above, heading, *map(_unbroken, result._preview[heading])])
+    roles, *rows = zip(["Role", "Unit", "Found", "Heading", *"12345"], *columns, strict=False)
+    return Table(roles, rows, "The file's first rows, and how each column is read")
+
+
+def _unbroken(cell: str) -> str:
+    """A page would break a date at its hyphens."""
+    return re.sub(r"(?<=\d)-(?=\d)", "\u2011", cell[:30])
+
+
+def _energy_units() -> list[str]:
+    return list(dict.fromkeys([measures.spelling("energy"), "GJ", "Gcal", "MWh"]))
 
 
 def meters_table(result: AllMeters) -> Table:
@@ -41,15 +77,17 @@ def meters_table(result: AllMeters) -> Table:
     rows: list[list[object]] = [
         [
             name,
-            *(units.from_si(own.energy, unit) for unit in ("GJ", "Gcal", "MWh")),
-            units.from_si(float(own.budget.expanded), "GJ"),
-            own.mass / 1e3,
+            *(units.from_si(own.energy, unit) for unit in _energy_units()),
+            float(own.budget.expanded),
+            own.mass,
             100 * own.coverage,
             "" if own is result else ", ".join(_loud(own.findings)),
         ]
         for name, own in (*result.meters.items(), ("Total", result))
     ]
-    rows[-1:-1] = [[name, *[math.nan] * 6, found[0].problem] for name, found in result.refused.items()]
+    rows[-1:-1] = [
+        [name, *[math.nan] * (len(_energy_units()) + 3), found[0].problem] for name, found in result.refused.items()
+    ]
     headings = [
         "Meter",
         "Energy, GJ",

@@ -125,6 +125,7 @@ def total_of(reader: Reader, progress: Progress | None) -> AllMeters:
         _merged(list(meters.values())),
         first_meter._clock,
         first_meter.unused,
+        first_meter._preview,
         meters,
         refused,
     )

@@ -98,7 +98,8 @@ def read(
 
 def checked(readings: Readings) -> Readings:
     if has_error(readings.findings):
-        raise InputError(*readings.findings)
+        # What is merely assumed can wait for a result, but a guessed encoding may be the cause.
+        raise InputError(*(f for f in readings.findings if f.kind == "warning" or f.code == "encoding-assumed"))
     return readings
 
 

@@ -125,7 +125,7 @@ class Outcome:
         code, mend = "wrong-unit" if column.unit else "missing-unit", f"give it as {column.role}={column.heading}:UNIT"
         if column.quantity in OWN_COUNTS and column.basis != "given":
             problem = f"The column {quoted(column.heading)} {fault}, so the meter's own energy is not compared"
-            self.findings.append(remark(code, problem, field, f"{mend}, with a unit such as {', '.join(fitting)}"))
+            self.findings.append(remark(code, problem, field, f"give it one, such as {', '.join(fitting)}"))
             return None
         if settled:
             role = self._role(column)
@@ -225,6 +225,10 @@ class Outcome:
         for reason, taken in by_reason.items():
             problem = f"Took {', '.join(taken)}: {reason}"
             yield assumption("column-assumed", problem, "columns", "name another column if that is wrong")
+        for column in self.columns:
+            if column.basis == "given" and "foreign" in self._meanings[column.heading].tags:
+                problem = f"The heading {quoted(column.heading)} does not sound like a measured {column.title}"
+                yield remark("unlikely-column", problem, f"columns.{column.role}", "check that it is the one you mean")
         ends = [column for column in self.columns if column.quantity == "temperature" and column.pipe != "cold-water"]
         flat = [column for column in ends if self._evidence.is_flat(column) and column.basis != "given"]
         if 0 < len(flat) < len(ends):

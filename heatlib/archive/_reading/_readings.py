@@ -44,6 +44,7 @@ class Readings(Shown):
     findings: list[Finding]
     _log: Any = field(repr=False)
     _binding: Any = field(repr=False)
+    _preview: dict[str, list[str]] = field(repr=False)
 
     def to_frame(self) -> pd.DataFrame:
         """Return the usable rows in SI, with a column for each role, by local time."""
@@ -101,8 +102,9 @@ def of_meter(
         findings += _checked(log, survey, binding, calculation, options)
     used = {column.heading for column in (*survey.columns, *columns)}
     unused = [h for h in survey.sheet.headings if h not in used and h != FILE and survey.sheet.sample(h)]
+    preview = {h: [row[n] for row in survey.sheet.preview[:5]] for n, h in enumerate(survey.sheet.headings)}
     options = replace(options, readings=options.readings or (log.logged if log.logged != "spot" else None))
-    return Readings([*survey.columns, *columns], unused, calculation, options, findings, log, binding)
+    return Readings([*survey.columns, *columns], unused, calculation, options, findings, log, binding, preview)
 
 
 def _timed(survey: Survey, rows: Values, options: Options, alone: bool) -> tuple[Log, list[Finding]]:
@@ -191,6 +193,6 @@ def _checked(
     for pipe, column in {c.heading: (p, c) for p, c in reversed(binding.pressures.items())}.values():
         if not ((unit := column_unit(column.unit)).gauge or unit.absolute):
             problem = f"The column {quoted(column.heading)} is read as an absolute pressure"
-            mend = f"if it is gauge, give {column.role}={column.text} g"
+            mend = f"if it is gauge, give its unit as “{column.unit} g”"
             steam = calculation.system.pipes[pipe].phase != "water"
             yield (remark if steam else assumption)("pressure-absolute", problem, f"columns.{column.role}", mend)

@@ -24,7 +24,12 @@ from heatlib.findings import InputError, error, quoted
 
 UPLOAD_LIMIT = 100_000_000
 # Each synthetic example, and the example station that it belongs to.
-EXAMPLES = {"two-pipe-week": "thesis", "steam-log": "steam-line", "flats-month": "small-closed"}
+EXAMPLES = {
+    "district-week": "thesis",
+    "two-pipe-week": "thesis",
+    "steam-log": "steam-line",
+    "flats-month": "small-closed",
+}
 FILE = "file"
 
 

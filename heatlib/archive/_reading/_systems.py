@@ -49,7 +49,7 @@ class Recognition:
         meanings, used = self._mapping.headings.meanings, {column.heading for column in self.columns}
         # A concentration, as against the readings of a heat pump's brine side.
         named = [h for h, said in meanings.items() if "glycol" in said.tags and (h in used or not said.has_unit)]
-        if named or min(self._level("supply"), self._level("return")) < -1:
+        if named or (min(ends := (self._level("supply"), self._level("return"))) < -1 and max(ends) < 20):
             cause = (
                 f"The column {listed(named[:1])} speaks of glycol" if named else "The flow is below 0 °C, as glycol is"
             )
