@@ -69,7 +69,7 @@ class Bias(Kept):
         """Return the bias against the load, with the uncertainty that the station claims at its present one."""
         caption = "Above zero the buyer pays for heat that never came. A bias is in no budget, and nothing warns of it."
         axes = ("Load, of the present flows", "percentage"), ("Bias of the billed heat", "percentage")
-        drawn = Chart("The bias at each load", *axes, caption=caption).line(*self._by_load, "bias")
+        drawn = Chart("The bias at each load", *axes, caption=caption).line(*self._by_load)
         side = -1 if self.relative < 0 else 1
         drawn.rule(y=side * self.uncertainty, label="the uncertainty claimed now").rule(y=0.0)
         return drawn.points(1.0, self.relative, "now", colour="ink")
@@ -123,7 +123,7 @@ def bias(
     point = replace(Point.of(real), system=system, result=true, model=real.uncertainty(system))
     year = Year(point, tuple(name for name in system.pipes if f"pipes.{name}.temperature" in typed))
     billed_energy = float((computer.evaluate(year.system).heat_flow * year.times).sum() + 0 * year.energy)
-    loads = np.linspace(0.1, 1, 46)
+    loads = np.linspace(0.2, 1, 41)
     at_loads = system.at_load(loads)
     with np.errstate(all="ignore"):
         by_load = computer.evaluate(at_loads).heat_flow / energy.evaluate(at_loads).heat_flow - 1

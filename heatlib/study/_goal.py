@@ -51,6 +51,11 @@ class Goal(Kept):
         """The answer with its unit."""
         return self._search.text(self.value) if self.station else "none"
 
+    @property
+    def title(self) -> str:
+        """What the input is called."""
+        return self._search.varied.title
+
     def tables(self) -> dict[str, Table]:
         search = self._search
         rows = [

@@ -67,7 +67,13 @@ class Effects(Kept):
         caption = "The change of the result when one input alone rises by 1 %, or a temperature by 1 K."
         top, title = self.rows[:_BARS], f"{self._result.title}: what moves it"
         drawn = Chart(title, ("Change of the result", "percentage"), "", caption=caption)
-        return drawn.bars([row.relative for row in top], [f"{row.title} +{row.step}" for row in top]) if top else drawn
+        return (
+            drawn.bars(
+                [row.relative for row in top], [f"{row.title} +{row.step.replace(' ', chr(160))}" for row in top]
+            )
+            if top
+            else drawn
+        )
 
     def _headline(self) -> str:
         return f"{self.rows[0].path} moves {self._result.name} most" if self.rows else "no input moves this result"

@@ -110,7 +110,7 @@ def _now(axis: Axis) -> float:
 
 def _limits(picture: Picture) -> dict[str, np.ndarray]:
     """Where each limit is the first that a case breaks, whichever pipe it is in."""
-    first = np.array([words.split("; ")[0] for words in picture.reasons.tolist()], object)
+    first = np.array([words.split("; ")[0].rpartition(": ")[2] for words in picture.reasons.tolist()], object)
     return {words: first == words for words in dict.fromkeys(first.tolist()) if words}
 
 
@@ -124,7 +124,7 @@ def _map(picture: Picture) -> Chart:
     def grid(values: np.ndarray) -> np.ndarray:
         return values.reshape(cases.shape)[columns][:, rows].T
 
-    caption = f"Lines join cases with the same result, and grey regions break a limit. {cases.holding}"
+    caption = f"Lines join cases with the same result, and shaded regions break a limit. {cases.holding}"
     drawn = Chart(result.title, *map(heading, cases.axes), caption=caption, height=430)
     drawn.contour(x[columns], y[rows], grid(picture.values), result.heading)
     for words, where in _limits(picture).items():

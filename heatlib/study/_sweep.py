@@ -177,14 +177,18 @@ class Sweep(Kept):
             found.append(
                 remark("cases-outside-limits", f"{self._share((~self.allowed).sum())} break a limit: {listed}")
             )
-        seen: dict[tuple[str, str], tuple[Finding, int]] = {}
+        seen: dict[tuple[Any, ...], tuple[Finding, int]] = {}
         for answer, count in zip(answers, counts, strict=True):
-            for key, own in {(f.code, f.field): f for f in answer.findings if f.severity == "remark"}.items():
+            alike: Counter[tuple[str, str]] = Counter()
+            for own in (own for own in answer.findings if own.severity == "remark"):
+                alike[own.code, own.field] += 1
+                key = own.code, own.field, own.kind, alike[own.code, own.field]
                 first, total = seen.get(key, (own, 0))
                 seen[key] = first, total + count
         for own, total in seen.values():
-            lead = f"In {self._share(total)}, for example: " if own.kind == "warning" or own.effect else ""
-            found.append(replace(own, problem=lead + own.problem, fix=None))
+            lead = f"In {self._share(total)}, for example: " if own.kind == "warning" or total < len(self) else ""
+            effect = own.effect if lead or not own.effect else f"In one of the cases: {own.effect}"
+            found.append(replace(own, problem=lead + own.problem, effect=effect, fix=None))
         if any("uncertainty" in result.name or result.name == "yearly_cost" for result in self._results):
             found += self._cases.ranged_anew()
         if any(result.name.startswith("yearly") for result in self._results):
@@ -262,7 +266,7 @@ class Sweep(Kept):
             (title, words) for title, words in (("Not allowed", self.reasons), ("Warnings", warned)) if any(words)
         ]
         cells = list(zip(*(values.tolist() for _, values in columns), strict=True))
-        return Table([title for title, _ in columns], cells)
+        return Table([title for title, _ in columns], cells, "The cases")
 
     def _columns(self) -> dict[str, np.ndarray]:
         inputs = {axis.input.path: values for axis, values in zip(self._cases.axes, self._solution.values, strict=True)}

@@ -148,8 +148,8 @@ def test_wet_steam_taken_as_dry_is_billed_too_little():
     dry = station.load("steam-line").edited({"pipes.steam.fluid": "saturated-steam", "pipes.steam.temperature": None})
     true, billed = study.bias(dry, {"pipes.steam.dryness": "95 %"}).flows["steam"]
     root = np.sqrt(IAPWS97(P=1.3, x=1).rho / IAPWS97(P=1.3, x=0).rho)
-    load = 0.05 / 0.95 * root  # Chisholm's over-reading is √(1 + (root + 1/root)·load + load²)
-    assert billed / true == pytest.approx(0.95 * np.sqrt(1 + (root + 1 / root) * load + load**2), rel=1e-3)
+    load = 0.05 / 0.95 * root  # Chisholm's over-reading is √(1 + (√root + 1/√root)·load + load²)
+    assert billed / true == pytest.approx(0.95 * np.sqrt(1 + (root**0.5 + root**-0.5) * load + load**2), rel=1e-3)
 
 
 def test_what_the_computer_measures_is_no_bias_but_a_constant_is():

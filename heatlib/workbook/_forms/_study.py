@@ -35,14 +35,6 @@ class StudyForm:
         self._inputs = page.cached("inputs", editor.file, lambda: {own.path: own for own in inputs_of(editor.file)})
         self._suggested: dict[str, str] = {}
 
-    def station(self) -> None:
-        """Offer any one key of the station itself, and its prices."""
-        with self._page.group("Change the station", folded=True):
-            own = [path for path, varied in self._inputs.items() if varied.paths == (path,)]
-            self._editor.field(self._input("Input to change", self._first(), own).path)
-        with self._page.group("Prices", folded=True):
-            self._editor.fields("duty", "heat_price", "electricity_price", "pump_efficiency")
-
     def sweep(self, path: str | None = None) -> dict[str, Any]:
         """Ask for one or two inputs and their values: arguments for `study.run`."""
         first = self._input("Input", path if path in self._inputs else self._first())
@@ -73,7 +65,7 @@ class StudyForm:
 
         varied = self._inputs[self._first()]
         example = {
-            "case": ["low", "middle", "high"],
+            "case": ["full load", "part load", "low load"],
             varied.path: [_typed(varied, v) for v in _around(varied)],
             "load": ["100 %", "70 %", "40 %"],
         }
@@ -139,7 +131,10 @@ class StudyForm:
         return self._page.choice("Hold", HOLDS, default, help=_HOLD_HELP)
 
     def answer(self, ask: Any, arguments: Mapping[str, Any], *, files: bool = True) -> Any:
-        """Return `ask(station, **arguments)`, computed once. Show its findings and offer its files."""
+        """Return `ask(station, **arguments)`, computed once, and show its findings.
+
+        With `files`, which is for a tab's main study, also offer the station's own keys and the downloads.
+        """
         page, file = self._page, self._editor.file
 
         def progress(done: int, total: int) -> None:
@@ -147,6 +142,9 @@ class StudyForm:
                 page.memory["study-progress"] = percent // 5
                 page.progress(f"{done} of {total} cases")
 
+        if files:
+            watched = arguments.get("results", [arguments.get("result", "yearly")])[0]
+            self._station(prices=watched.startswith("yearly"))
         more = {"progress": progress, "one_by_one": False} if ask.__name__ == "run" else {}
         answer: Kept = page.cached(ask.__name__, (file, arguments), lambda: ask(file, **arguments, **more))
         page.findings(answer.findings)
@@ -164,6 +162,14 @@ class StudyForm:
         """Make a case the station. The ranges and goals that were suggested for the old one stay as they are."""
         self._page._session.values.update(self._suggested)
         self._editor.edit(changes)
+
+    def _station(self, *, prices: bool) -> None:
+        with self._page.group("Change the station", folded=True):
+            own = [path for path, varied in self._inputs.items() if varied.paths == (path,) and "duty." not in path]
+            self._editor.field(self._input("Input to change", self._first(), own).path)
+        if prices:
+            with self._page.group("Prices", folded=True):
+                self._editor.fields("duty", "heat_price", "electricity_price", "pump_efficiency")
 
     def _first(self) -> str:
         pipes = pipes_of(self._editor.file)
