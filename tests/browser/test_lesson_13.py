@@ -1,4 +1,4 @@
-"""Lesson 13 when served: ordinary ipywidgets and a plotly FigureWidget. The expected value is by hand, from IEC 60751."""
+"""Lesson 13 when served: ipywidgets and a plotly FigureWidget. Expected values: by hand, from IEC 60751."""
 
 import math
 
