@@ -88,17 +88,8 @@ def meters_table(result: AllMeters) -> Table:
     rows[-1:-1] = [
         [name, *[math.nan] * (len(_energy_units()) + 3), found[0].problem] for name, found in result.refused.items()
     ]
-    headings = [
-        "Meter",
-        "Energy, GJ",
-        "Energy, Gcal",
-        "Energy, MWh",
-        "U (k = 2), GJ",
-        "Mass, t",
-        "Covered, %",
-        "Warnings",
-    ]
-    return Table(headings, rows, "Meters")
+    headings = ["Meter", *(f"Energy, {unit}" for unit in _energy_units())]
+    return Table([*headings, ("U (k = 2)", "energy"), ("Mass", "mass"), "Covered, %", "Warnings"], rows, "Meters")
 
 
 def _loud(findings: Sequence[Finding]) -> dict[str, None]:
@@ -115,14 +106,14 @@ def account_table(result: Energy) -> Table:
 
 
 def totals_table(result: Energy, period: str = "day") -> Table:
-    """Return the totals of each "hour", "day" or "month" in GJ, Gcal, MWh and tonnes."""
+    """Return the totals of each "hour", "day" or "month" in the units in force, and in GJ, Gcal and MWh."""
     frame = result.totals(period)
     columns = {"Start": list(frame.index.strftime("%Y-%m-%d %H:%M"))}
     for title, key, unit in (
-        *(("Energy", "energy", unit) for unit in ("GJ", "Gcal", "MWh")),
-        ("U (k = 2)", "uncertainty", "GJ"),
-        ("Mass", "mass", "t"),
-        ("Drawn off", "drawn_off_mass", "t"),
+        *(("Energy", "energy", unit) for unit in _energy_units()),
+        ("U (k = 2)", "uncertainty", measures.spelling("energy")),
+        ("Mass", "mass", measures.spelling("mass")),
+        ("Drawn off", "drawn_off_mass", measures.spelling("mass")),
         ("Covered", "covered", "h"),
     ):
         if key in frame:
