@@ -22,7 +22,7 @@ def parted(findings: Iterable[Finding]) -> tuple[list[Finding], list[Finding]]:
 
 
 def counted(quiet: Sequence[Finding]) -> str:
-    """Sum up the quiet findings, as in "2 assumptions". Rules are not counted: one finding may name many."""
-    count = sum(found.kind == "assumption" for found in quiet)
-    assumed = [f"{count} assumption{'s' * (count > 1)}"] if count else []
-    return " and ".join(assumed + ["rules that are not verified"] * (count < len(quiet)))
+    """Count the quiet findings, as in "2 assumptions and 1 unverified rule"."""
+    nouns = {"assumption": "assumption", "unverified": "unverified rule"}
+    counts = {noun: sum(found.kind == kind for found in quiet) for kind, noun in nouns.items()}
+    return " and ".join(f"{count} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)

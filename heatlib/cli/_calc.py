@@ -41,9 +41,15 @@ def _run(options: argparse.Namespace) -> Outcome:
         ]
     else:
         answer = [f"Heat flow: {report.heat_flow_text(calculation)}. The errors say why."]
-    data = calculation.to_json()
+    return Outcome(as_json(calculation), blocks, [*ranges.findings, *calculation.findings], answer)
+
+
+def as_json(calculation: Any) -> dict[str, Any]:
+    """Return the command's whole object: the calculation, with each meter's range."""
+    data: dict[str, Any] = calculation.to_json()
+    ranges = calculation.ranges
     for name, pipe in data["pipes"].items():
         span = ranges.pipes.get(name)
         pipe["least_measurable_flow"] = finite_or_none(span.least_measurable) if span and span.is_bounded else None
         pipe["worst_uncertainty"] = finite_or_none(span.worst) if span and span.least else None
-    return Outcome(data, blocks, [*ranges.findings, *calculation.findings], answer)
+    return data | {"findings": [*(found.to_json() for found in ranges.findings), *data["findings"]]}

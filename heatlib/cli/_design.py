@@ -89,7 +89,6 @@ def _as_asked(file: Any, pipe: str, options: argparse.Namespace) -> Any:
 
 def _design(file: Any, pipe: str, options: argparse.Namespace) -> tuple[Any, Outcome]:
     from heatlib import design, station, units
-    from heatlib.station._designed import reviewed
 
     duty, bore = station.duty(file, pipe), quantity(options.bore, "length", "--bore") if options.bore else None
     blocks: list[Block] = []
@@ -110,7 +109,9 @@ def _design(file: Any, pipe: str, options: argparse.Namespace) -> tuple[Any, Out
     lines = [solution.explanation] if duty.dp is None and not bore else []
     blocks += [title, solution.table(), [*lines, _turndown_line(reach, duty)]]
     data = _solution_json(solution, reach) | data
-    return station.designed(file, meter), Outcome(data, blocks, reviewed(file, solution), _answer(meter, device))
+    return station.designed(file, meter), Outcome(
+        data, blocks, station.design_findings(file, solution), _answer(meter, device)
+    )
 
 
 def _turndown_line(reach: Any, duty: Any) -> str:

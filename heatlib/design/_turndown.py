@@ -10,7 +10,7 @@ from heatlib._arrays import Array, floats
 from heatlib._display import Pictured
 from heatlib.charts import Chart
 from heatlib.design._meter import Design, standard_ranges
-from heatlib.design._range import scan
+from heatlib.design._range import held_down_to, scan
 from heatlib.tables import Table
 
 
@@ -65,6 +65,16 @@ def ratio_text(ratio: float) -> str:
     return f"{ratio:.1f} to 1" if ratio == ratio else "not met at any flow"
 
 
+def _worth_trying(design: Design, lowest: float, required: float) -> Array:
+    """The best second range takes over about where the first gives out, so only the ranges near there are tried."""
+    span = design.flow_range
+    gives_out = (
+        design.dp * np.nan_to_num(held_down_to(span.flows, span.uncertainty, required) / span.largest, nan=1) ** 2
+    )
+    ranges = standard_ranges(design.curve.duty, lowest / 300, lowest / 2)
+    return ranges[np.sort(np.argsort(np.abs(np.log(ranges / gives_out)))[:3])]
+
+
 def turndown(design: Design, required: float) -> Turndown:
     """Return how far down a design keeps a `required` relative uncertainty of flow, to a hundredth of its largest.
 
@@ -73,7 +83,7 @@ def turndown(design: Design, required: float) -> Turndown:
     meter, loads, required = replace(design.curve, second=None), np.geomspace(1, 0.01, 120), float(floats(required, ""))
     duty, first = meter.duty, meter.transmitter
     lowest = min(float(np.min(part.upper)) for part in (first, *first.ranges))
-    seconds = np.array([design.second]) if design.second else standard_ranges(duty, lowest / 300, lowest / 2)
+    seconds = np.array([design.second]) if design.second else _worth_trying(design, lowest, required)
     # The first row has a second range of nothing, and so stands for one transmitter.
     copies = replace(meter.picked(np.zeros(seconds.size + 1, int)), second=np.r_[0, seconds])
     system, equipment = copies.equipped(duty.alone)

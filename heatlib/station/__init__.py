@@ -8,7 +8,7 @@
 
 from heatlib.station._calculation import Calculation, calculate
 from heatlib.station._design import duty
-from heatlib.station._designed import design_all, designed
+from heatlib.station._designed import design_all, design_findings, designed
 from heatlib.station._file import EXAMPLES, StationFile, example, load, loads
 from heatlib.station._schema import Station
 from heatlib.station._starter import new
@@ -20,6 +20,7 @@ __all__ = [
     "StationFile",
     "calculate",
     "design_all",
+    "design_findings",
     "designed",
     "duty",
     "example",

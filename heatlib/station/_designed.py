@@ -10,7 +10,7 @@ from heatlib import design, devices, units
 from heatlib._display import Findings, Shown
 from heatlib.findings import Finding, InputError
 from heatlib.station._calculation import calculate
-from heatlib.station._design import OF_OLD_DEVICE, duty, has_flow, pipe_names, with_stand_ins
+from heatlib.station._design import OF_OLD_DEVICE, as_it_stands, duty, has_flow, pipe_names, with_stand_ins
 from heatlib.station._file import StationFile
 from heatlib.station._range import span_of
 from heatlib.station._schema import validate
@@ -111,14 +111,14 @@ def unmetered(file: StationFile) -> list[str]:
         return []
 
 
-def reviewed(file: StationFile, solution: design.Solution) -> Findings:
+def design_findings(file: StationFile, solution: design.Solution) -> Findings:
     """Return the solution's findings with all that a calculation would say of the meter once it is built."""
     pipe = solution.curve.duty.pipe
     built, _ = with_stand_ins(designed(file, solution.meter))
     others = tuple(f"pipes.{name}." for name in pipe_names(file) if name != pipe)
     of_built = [
         found
-        for found in calculate(built).findings
+        for found in as_it_stands(built).findings
         if found.code != "uncertainty-not-met"  # the range's own check says more
         and (
             found.field.startswith(f"pipes.{pipe}.")
@@ -139,7 +139,7 @@ def design_all(file: StationFile) -> Designs:
     solutions, found = {}, Findings()
     for name in unmetered(file):
         solutions[name] = design.solve(duty(file, name))
-        found += reviewed(file, solutions[name])
+        found += design_findings(file, solutions[name])
         file = designed(file, solutions[name].meter)
     return Designs(file, solutions, Findings([*found, *heat_findings(file)]))
 

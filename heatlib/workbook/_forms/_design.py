@@ -1,6 +1,5 @@
 """Forms for a design duty and for a meter run."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -19,20 +18,16 @@ _FITTING_KEYS = {
 }
 
 
-def duty_form(page: Page, editor: StationEditor, *, prices: bool = False, year_on: Sequence[str] = ()) -> design.Duty:
-    """Offer a pipe and its duty, and return that duty. Ask for any other control before this.
-
-    With `year_on`, the prices and the load profile are shown on those tabs only.
-    """
+def duty_form(page: Page, editor: StationEditor, *, prices: bool = False) -> design.Duty:
+    """Offer a pipe and its duty, and return that duty. Ask for any other control before this."""
     pipe = editor.choose_pipe()
     path, flows = f"pipes.{pipe}", flows_table(editor.file, pipe)
     editor.field(f"{path}.meter.device", otherwise="orifice-corner")
     editor.field(f"{flows}.max_flow", slider=True, otherwise=_usual_flow(editor, pipe))
     editor.field("duty.max_loss", slider=(0, 100e3), otherwise="no limit")
-    with page.only(*year_on):
-        if prices:
-            editor.field("duty.heat_price", slider=(0, 100))
-            editor.field("duty.electricity_price", slider=(0, 1))
+    if prices:
+        editor.field("duty.heat_price", slider=(0, 100))
+        editor.field("duty.electricity_price", slider=(0, 1))
     with page.group("Range and requirement", folded=prices, key=flows):
         least = editor.file.get(f"{flows}.least_load") or editor.file.get("duty.least_load", "30 %")
         shared = editor.file.get("duty.min_flow") and "as the supply's share"
@@ -41,7 +36,7 @@ def duty_form(page: Page, editor: StationEditor, *, prices: bool = False, year_o
     with page.group("Objective", folded=True):
         editor.fields("duty", "objective", "load", "dp")
         editor.field(f"{flows}.least_load")
-    with page.only(*year_on), page.group("Load profile", folded=True, key="duty.profile"):
+    with page.group("Load profile", folded=True, key="duty.profile"):
         editor.field("duty.pump_efficiency")
         for index in range(_count(editor, "duty.profile")):
             editor.field(f"duty.profile.{index}.load", f"Load {index + 1}")
