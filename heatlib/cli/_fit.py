@@ -100,7 +100,7 @@ def _run(options: argparse.Namespace) -> Outcome:
     if options.front is not None:
         found = fits.front(source, over, most=options.front, method=options.method or "minimax", units=chosen)
         data = {"coefficients": None, "worst": None, "front": found.to_json()}
-        return Outcome(data, [found._summary(), _saved(options, found, {})], () if is_target else source.findings)
+        return Outcome(data, [found.table(), _saved(options, found, {})], () if is_target else source.findings)
     shape = {"method": options.method or "least-squares", "keep": options.keep}
     if not is_target:
         fit = fits.fit_table(

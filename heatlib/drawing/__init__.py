@@ -11,6 +11,8 @@ from heatlib.drawing._run import meter_run
 from heatlib.drawing._schematic import schematic
 from heatlib.drawing._section import section
 from heatlib.drawing._sensors import sensors
+from heatlib.drawing._settling import settling
+from heatlib.drawing._steam_line import steam_line
 
 __all__ = [
     "Drawing",
@@ -24,4 +26,6 @@ __all__ = [
     "schematic",
     "section",
     "sensors",
+    "settling",
+    "steam_line",
 ]

@@ -65,6 +65,11 @@ class Front(Pictured):
             chart.points(mark.size, 100 * mark.worst, mark.form, colour=n + 2, symbol="diamond", size=12)
         return chart
 
+    def table(self) -> Table:
+        """Return a row for each formula, the shortest first."""
+        rows = [[entry.size, entry.form, 100 * entry.worst] for entry in self._entries]
+        return Table(["Coefficients", "Formula", "Worst deviation, %"], rows, self.title, 3)
+
     def to_json(self) -> list[dict[str, Any]]:
         """Return each formula's form, number of coefficients and worst deviation."""
         return [{"form": entry.form, "size": entry.size, "worst": entry.worst} for entry in self._entries]
@@ -78,8 +83,7 @@ class Front(Pictured):
         return f"from {percent(self.polynomials[0].worst)} with 1 coefficient to {percent(best.worst)} with {best.size}"
 
     def _summary(self) -> Table:
-        rows = [[entry.size, entry.form, 100 * entry.worst] for entry in self._entries]
-        return Table(["Coefficients", "Formula", "Worst deviation, %"], rows, self.title, 3)
+        return self.table()
 
 
 def front(

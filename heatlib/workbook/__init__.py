@@ -8,6 +8,7 @@ from heatlib.tables import Table
 from heatlib.workbook._forms._archive import archive_form
 from heatlib.workbook._forms._design import duty_form, run_form
 from heatlib.workbook._forms._editor import StationEditor
+from heatlib.workbook._forms._fit import FitForm
 from heatlib.workbook._forms._instruments import pipe_instruments_form, shared_instruments_form
 from heatlib.workbook._forms._pumping import pumping_form
 from heatlib.workbook._forms._station import station_form
@@ -19,6 +20,7 @@ from heatlib.workbook._kit._page import Page
 __all__ = [
     "Chart",
     "Dashboard",
+    "FitForm",
     "Page",
     "StationEditor",
     "StudyForm",
