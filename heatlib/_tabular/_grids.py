@@ -40,7 +40,7 @@ class Delimited:
     def __init__(self, data: bytes) -> None:
         self._data, self._encoding = _with_plain_lines(data)
         self.size = len(data)
-        check_shape(self._data.count(b"\n"))
+        check_shape(self._data.count(b"\n") if len(data) > ROW_LIMIT else 0)
         whole = len(self._data) <= _HEAD_BYTES
         self._lines = self._data[:_HEAD_BYTES].split(b"\n")[: None if whole else -1][:_HEAD_ROWS]
         text = [line.decode(self._encoding, "replace") + "\n" for line in self._lines]
@@ -69,26 +69,32 @@ class Delimited:
         progress: Progress | None,
     ) -> Iterator[dict[int, Any]]:
         """Yield blocks of the rows from `first` on. A `numeric` column comes as floats if `mark` reads all of it."""
-        places = [*dict.fromkeys((*numeric, *text)), width]
         # pandas cannot take one mark for both jobs, so such numbers are read as text.
-        as_text = places if mark in (None, self.delimiter) else [*text, width]
+        as_text = mark in (None, self.delimiter)
+        kinds: dict[int, Any] = dict.fromkeys(numeric, object if as_text else None)
+        # Bytes are read many times faster than strings. A column that outgrows its width is read again.
+        longest = {place: max((len(cell.encode()) for cell in self.written(first, place)), default=0) for place in text}
+        kinds |= {place: f"S{(size + 9) // 8 * 8}" if size < 100 else object for place, size in longest.items()}
         start = sum(len(line) + 1 for line in self._lines[: self.ends[first - 1]])
         for block, share in self._blocks(start):
-            frame = self._parse(block, width, places, as_text, "." if as_text is places else str(mark))
-            columns = {place: frame[str(place)] for place in places}
-            yield {OVERFLOW: columns.pop(width).notna().to_numpy(), **columns}
+            while True:
+                columns = self._parse(block, width, kinds | {width: "S1"}, "." if as_text else str(mark))
+                if not (full := [p for p in text if kinds[p] is not object and _is_full(columns[p])]):
+                    break
+                kinds |= dict.fromkeys(full, object)
+            yield {OVERFLOW: columns.pop(width) != b"", **columns}
             if progress:
                 progress(share)
 
-    def _parse(self, block: bytes, width: int, places: list[int], as_text: list[int], mark: str) -> Any:
+    def _parse(self, block: memoryview, width: int, kinds: dict[int, Any], mark: str) -> dict[int, Any]:
         # One heading more than the file has catches the lines that run over.
         headings = self.delimiter.join(map(str, range(width + 1))).encode() + b"\n"
         try:
-            return pd.read_csv(
-                io.BytesIO(headings + block),
+            frame = pd.read_csv(
+                io.BytesIO(b"".join((headings, block))),
                 sep=r"\s+" if self.delimiter == " " else self.delimiter,
-                usecols=list(map(str, places)),
-                dtype=dict.fromkeys(map(str, as_text), object),
+                usecols=list(map(str, kinds)),
+                dtype={str(place): kind for place, kind in kinds.items() if kind},
                 decimal=mark,
                 encoding=self._encoding,
                 encoding_errors="replace",
@@ -98,21 +104,24 @@ class Delimited:
                 low_memory=False,
             )
         except (pd.errors.ParserError, OverflowError) as fault:
-            raise unreadable(
-                f"The table breaks off: {fault}", "look for a quotation mark that is never closed"
-            ) from None
+            mend = "look for a quotation mark that is never closed"
+            raise unreadable(f"The table breaks off: {fault}", mend) from None
+        return {
+            place: np.ascontiguousarray(frame[str(place)], kind) if isinstance(kind, str) else frame[str(place)]
+            for place, kind in kinds.items()
+        }
 
-    def _blocks(self, start: int) -> Iterator[tuple[bytes, float]]:
+    def _blocks(self, start: int) -> Iterator[tuple[memoryview, float]]:
         data = self._data
         while start < len(data):
             end = data.find(b"\n", start + _BLOCK) + 1 or len(data)
-            quotes = data.count(b'"', start, end)
+            quotes = data.count(b'"', start, end) if data.find(b'"', start, end) >= 0 else 0
             for _ in range(100):  # a quoted cell can hold line ends
                 if quotes % 2 == 0 or end == len(data):
                     break
                 further = data.find(b"\n", end) + 1 or len(data)
                 quotes, end = quotes + data.count(b'"', end, further), further
-            yield data[start:end], end / len(data)
+            yield memoryview(data)[start:end], end / len(data)
             start = end
 
 
@@ -153,6 +162,23 @@ class Typed:
         yield {OVERFLOW: np.zeros(len(body), bool), **{place: body.iloc[:, place] for place in (*numeric, *text)}}
         if progress:
             progress(1.0)
+
+
+def _is_full(cells: Any) -> bool:
+    return bool(cells.view(np.uint8)[cells.itemsize - 1 :: cells.itemsize].any())
+
+
+def codes_of(cells: Any) -> tuple[Any, Any]:
+    """Number the distinct cells of an array of bytes, and return the first row of each."""
+    words = cells.astype(f"S{-(-cells.itemsize // 8) * 8}", copy=False).view(np.uint64).reshape(len(cells), -1)
+    if np.all(words == words[:1]):
+        return np.zeros(len(cells), np.intp), np.zeros(min(len(cells), 1), np.intp)
+    codes = pd.factorize(words[:, 0])[0]
+    for column in words.T[1:]:
+        if np.any(column != column[0]):
+            own, distinct = pd.factorize(column)
+            codes = pd.factorize(codes * len(distinct) + own)[0]
+    return codes, np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
 
 
 def as_text(cell: Any) -> str:

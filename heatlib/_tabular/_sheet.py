@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ import pandas as pd
 from heatlib._arrays import Array
 from heatlib._tabular import _layout, _numbers
 from heatlib._tabular._files import SIZE_LIMIT, Grid, grids
-from heatlib._tabular._grids import OVERFLOW, Progress, as_text, check_shape
+from heatlib._tabular._grids import OVERFLOW, Progress, as_text, check_shape, codes_of
 from heatlib.findings import Finding, InputError, error
 
 _LONGEST_TIME = 56
@@ -36,14 +36,18 @@ class Sheet:
     size: int = 0
     _grid: Any = None
     _first: int = 0
+    _marks: Sequence[set[str]] = ()
+    _columns: dict[str, list[str]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Sheet: {', '.join(self.headings[:8])}{', …' * (len(self.headings) > 8)}>"
 
     def sample(self, heading: str) -> list[str]:
         """Return the cells of a column that the preview holds, but for empty ones."""
-        index = self.headings.index(heading)
-        return [row[index] for row in self.preview if row[index]]
+        if heading not in self._columns:
+            index = self.headings.index(heading)
+            self._columns[heading] = [row[index] for row in self.preview if row[index]]
+        return self._columns[heading]
 
     def place(self, row: int) -> str:
         """Say where a row of the data stands."""
@@ -60,8 +64,7 @@ class Sheet:
 
     def marks_shown(self, headings: Sequence[str]) -> set[str]:
         """Return the decimal marks that the preview of these columns proves."""
-        cells = {cell for heading in headings for cell in self._grid.written(self._first, self.headings.index(heading))}
-        return _numbers.marks_shown(_numbers.with_unit(cell)[0] for cell in cells)
+        return {mark for heading in headings for mark in self._marks[self.headings.index(heading)]}
 
     def read(
         self,
@@ -162,7 +165,8 @@ def _sheet(name: str, grid: Grid) -> Sheet:
     headings = _layout.distinct(fitted(rows[heading_row]), fitted(rows[heading_row - 1] if heading_row else []))
     cells = [[_numbers.with_unit(cell) for cell in set(grid.written(first, place))] for place in range(width)]
     stated = fitted([] if unit_row is None else rows[unit_row])
-    shown = _numbers.marks_shown(number for column in cells for number, _ in column)
+    marks = [_numbers.marks_shown(number for number, _ in column) for column in cells]
+    shown = set[str]().union(*marks)
     return Sheet(
         headings,
         [_unit_in(column) or unit for column, unit in zip(cells, stated, strict=True)],
@@ -174,6 +178,7 @@ def _sheet(name: str, grid: Grid) -> Sheet:
         grid.size,
         grid,
         first,
+        marks,
     )
 
 
@@ -188,6 +193,10 @@ def _as_floats(column: Any) -> Any:
 
 
 def _as_bytes(column: Any) -> Any:
+    if column.dtype.kind == "S":
+        if column.view(np.uint8).max(initial=0) < 128:
+            return column
+        column = pd.Series(np.strings.decode(column, "utf-8", "replace"), dtype=object)
     if column.dtype.kind == "M" and column.dt.tz is None:
         return np.where(column.isna(), b"", column.to_numpy().astype("M8[ms]").astype("S23"))
     cells = column.to_numpy(object, na_value="")
@@ -203,7 +212,11 @@ def _as_bytes(column: Any) -> Any:
 
 
 def _as_labels(column: Any) -> tuple[Any, list[str]]:
-    codes, distinct = pd.factorize(column.to_numpy(object))
+    if column.dtype.kind == "S":
+        codes, firsts = codes_of(column)
+        distinct = [cell.decode(errors="replace") for cell in column[firsts]]
+    else:
+        codes, distinct = pd.factorize(column.to_numpy(object))
     return codes.astype(np.int32), [*map(as_text, distinct), ""]
 
 

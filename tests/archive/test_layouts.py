@@ -244,6 +244,16 @@ def test_several_meters_are_noticed_and_all_gives_each_and_the_total(frame):
     json.dumps(result.to_json(), allow_nan=False)
 
 
+def test_many_meters_each_get_what_they_get_alone():
+    frames = [
+        pd.DataFrame({"Meter": f"m{n}", "Time": TIMES} | PLAIN | {"Return temp (°C)": RETURN + 3 * n}) for n in range(7)
+    ]
+    together = read(pd.concat(frames), meter="all").meters.values()
+    alone = [read(frame) for frame in frames]
+    assert [own.energy for own in together] == pytest.approx([own.energy for own in alone])
+    assert [own.budget.expanded for own in together] == pytest.approx([own.budget.expanded for own in alone], rel=2e-3)
+
+
 def test_registers_that_take_turns_with_no_label_are_not_read_as_amounts():
     frame = two_meters("x", ["A", "B"], "30min", TEMPERATURES | {"Volume (m3)": VOLUME})
     frame["Volume (m3)"] += 5000 * (frame.pop("x") == "B")

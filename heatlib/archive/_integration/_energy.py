@@ -307,12 +307,17 @@ class Energy(Pictured):
 
 def energy_of(readings: Readings, progress: Progress | None = None) -> Energy:
     """Integrate a table of readings."""
+    return audited(added_up(readings, progress), readings._binding)
+
+
+def added_up(readings: Readings, progress: Progress | None = None) -> Energy:
+    """Return the sums, with the findings that need no uncertainty."""
     log, binding, calculation = readings._log.copy(), readings._binding, readings.calculation
     intervals = intervals_of(log, binding, calculation, readings.options, progress)
     counts = np.bincount(log.fate, minlength=len(CODES))
     account = {reason: int(count) for reason, count in zip(CODES, counts, strict=True) if count}
     findings = [*readings.findings, *_audit.data_findings(log, intervals, binding)]
-    result = Energy(
+    return Energy(
         readings.columns,
         calculation,
         readings.options,
@@ -323,6 +328,11 @@ def energy_of(readings: Readings, progress: Progress | None = None) -> Energy:
         tuple(readings.unused),
         readings._preview,
     )
+
+
+def audited(result: Energy, binding: _binding.Binding) -> Energy:
+    """Add the findings about how the sums agree, and those of the station."""
+    calculation, findings, intervals = result.calculation, result.findings, result._intervals
     masses = result._out_and_back and (result._total(result._out_and_back[0]), result._total(result._out_and_back[1]))
     closed = len(binding.carriers) == 1 or all(
         pipe.phase == "water" and pipe.role in CLOSED_PIPES for pipe in calculation.system.pipes.values()

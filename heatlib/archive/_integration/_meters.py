@@ -13,7 +13,7 @@ from heatlib import station as stations
 from heatlib._arrays import Array
 from heatlib._tabular import Progress
 from heatlib.archive._integration import _totals
-from heatlib.archive._integration._energy import Energy, energy_of
+from heatlib.archive._integration._energy import Energy, added_up, audited
 from heatlib.archive._integration._intervals import Intervals
 from heatlib.archive._options import Question
 from heatlib.archive._reading import Reader, checked
@@ -89,12 +89,12 @@ class AllMeters(Energy):
 
 def total_of(reader: Reader, progress: Progress | None) -> AllMeters:
     """Read and integrate each meter by its own evidence. Raises `InputError` with every question that one asks."""
-    meters, refused = dict[str, Energy](), dict[str, list[Finding]]()
+    meters, refused, bindings = dict[str, Energy](), dict[str, list[Finding]](), {}
     for done, (name, readings) in enumerate(reader.each(), 1):
         try:
             if isinstance(readings, InputError):
                 raise readings
-            meters[name] = energy_of(checked(readings))
+            meters[name], bindings[name] = added_up(checked(readings)), readings._binding
         except InputError as refusal:
             refused[name] = [finding for finding in refusal.findings if finding.severity == "error"]
         if progress:
@@ -103,6 +103,8 @@ def total_of(reader: Reader, progress: Progress | None) -> AllMeters:
             break  # a question about the whole file
     if not meters or has_error(reader.findings):
         raise InputError(*next(iter(refused.values()), ()), *reader.findings)
+    _share_budgets(list(meters.values()))
+    meters = {name: audited(own, bindings[name]) for name, own in meters.items()}
     findings = [*_gathered(meters), *reader.findings]
     if refused:
         name, (first, *_) = next(iter(refused.items()))
@@ -131,6 +133,18 @@ def total_of(reader: Reader, progress: Progress | None) -> AllMeters:
     )
 
 
+def _share_budgets(meters: list[Energy]) -> None:
+    """Work out together the budgets of meters that are alike, unless each needs transmitters ranged for itself."""
+    alike: dict[Any, list[Energy]] = {}
+    for own in meters:
+        if not any(variable.endswith((".dp", ".pressure")) for variable in own._intervals.readings):
+            alike.setdefault((id(own.calculation), *own._intervals.readings), []).append(own)
+    for group in (group for group in alike.values() if len(group) > 5):
+        budgets = _totals.budgets_of([own._intervals for own in group], group[0].calculation)
+        for own, budget in zip(group, budgets, strict=True):
+            vars(own)["_whole"] = budget
+
+
 def _merged(meters: list[Energy]) -> Intervals:
     """Add the meters' heat and mass up, hour by hour."""
     spans = np.array([own._intervals.span for own in meters])
@@ -138,15 +152,20 @@ def _merged(meters: list[Energy]) -> Intervals:
     edges = np.clip(_totals.edges_of(replace(first._intervals, span=span), first._clock, "hour", 0)[0], *span)
     joules, kilograms, seconds = np.zeros((3, edges.size - 1))
     for own in meters:
-        rates = own._intervals.heat_flow, own._intervals.mass_flows[own._carrier], 1.0
+        rates, hourly = (own._intervals.heat_flow, own._intervals.mass_flows[own._carrier], 1.0), _fits(own, edges)
         for total, rate in zip((joules, kilograms, seconds), rates, strict=True):
-            total += _totals.summed(own._intervals, rate, edges)
+            total += rate * own._intervals.duration if hourly else _totals.summed(own._intervals, rate, edges)
     kept = seconds > 0
     duration, nothing = np.diff(edges)[kept], (np.zeros(0), np.zeros(0, np.int8))
     flows = {first._carrier: kilograms[kept] / duration}
     return Intervals(
         edges[:-1][kept], duration, joules[kept] / duration, flows, {}, None, span, HOUR, "means", nothing, {}
     )
+
+
+def _fits(meter: Energy, edges: Array) -> bool:
+    start = meter._intervals.start
+    return np.array_equal(start, edges[:-1]) and np.array_equal(start + meter._intervals.duration, edges[1:])
 
 
 def _gathered(meters: dict[str, Energy]) -> list[Finding]:

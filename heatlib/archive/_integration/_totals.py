@@ -1,12 +1,15 @@
 """Sums over hours, contract days and months, and their uncertainty."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from heatlib import station
 from heatlib._arrays import Array, Values
 from heatlib.archive._integration._intervals import Intervals
+from heatlib.archive._integration._points import picked
 from heatlib.archive._reading._binding import with_readings
 from heatlib.archive._reading._clock import DAY, HOUR, Clock, as_datetime
 from heatlib.uncertainty import COVERAGE_FACTOR, Budget, Row, model_of
@@ -46,42 +49,81 @@ def with_extrapolated(within: Budget, intervals: Intervals, edges: Array) -> Bud
     return Budget(whole, (*within.rows, Row("Extrapolated past a limit of use", variance)))
 
 
-def budget_of(intervals: Intervals, calculation: station.Calculation, edges: Array, points: int = 1000) -> Budget:
+def budget_of(intervals: Intervals, calculation: station.Calculation, edges: Array) -> Budget:
     """Return the budget of each period's energy within the limits of use, with every instrument's error held over it.
 
     The sensitivities are taken at a few thousand points in all, spaced evenly through the mass that passed.
     """
+    # The whole period's figure is the one reported; its parts are redrawn under a slider, and get fewer points.
+    count = 1000 if edges.size == 2 else int(np.clip(_SAMPLES // (edges.size - 1), 2, 100))
+    return _budget([_sampled(intervals, edges, count)], intervals, calculation)
+
+
+def budgets_of(meters: Sequence[Intervals], calculation: station.Calculation) -> list[Budget]:
+    """Return `budget_of` each meter's whole period, in one pass through the model. They must log the same variables."""
+    whole = _budget([_sampled(own, np.array(own.span), 100) for own in meters], meters[0], calculation)
+
+    def part(n: int, values: Values) -> Values:
+        return np.broadcast_to(values, whole.value.shape)[n : n + 1]
+
+    return [
+        Budget(
+            part(n, whole.value),
+            tuple(Row(r.label, part(n, r.variance), r.input, coefficient=r.coefficient) for r in whole.rows),
+        )
+        for n in range(len(meters))
+    ]
+
+
+class _Sample(NamedTuple):
+    """A row of points for each period, with the time that each stands for, and the period's energy."""
+
+    readings: dict[str, Array]
+    flows: dict[str, Array]
+    seconds: Array
+    energy: Array
+
+
+def _sampled(intervals: Intervals, edges: Array, count: int) -> _Sample:
     within = ~intervals.extrapolated
     gross = sum(intervals.mass_flows.values()) * within
     running, at_edges = _running(intervals, gross, edges)
     passed = np.diff(at_edges)
-    # The whole period's figure is the one reported; its parts are redrawn under a slider, and get fewer points.
-    count = points if passed.size == 1 else int(np.clip(_SAMPLES // passed.size, 2, 100))
     wanted = at_edges[:-1, None] + passed[:, None] * (np.arange(count) + 0.5) / count
     moving = np.flatnonzero(gross > 0) if np.any(gross > 0) else np.zeros(1, int)
     rows = moving[np.minimum(np.searchsorted(running[moving + 1], wanted), moving.size - 1)]
     seconds = passed[:, None] / count / np.where(gross[rows] > 0, gross[rows], np.inf)
+    energy = summed(intervals, intervals.heat_flow * within, edges)
+    return _Sample(picked(intervals.readings, rows), picked(intervals.mass_flows, rows), seconds, energy)
 
-    def system_at(rows: Values) -> Values:
+
+def _budget(samples: list[_Sample], ranged_for: Intervals, calculation: station.Calculation) -> Budget:
+    def system_at(readings: dict[str, Array], mass_flows: dict[str, Array]) -> Values:
         # The station's own meters and instruments, at the flows that were found.
-        states = {
-            v: values[rows] for v, values in intervals.readings.items() if v.endswith((".pressure", ".temperature"))
-        }
-        flows = {n: q[rows] for n, q in intervals.mass_flows.items() if calculation.system.pipes[n].flow_variable}
+        states = {v: values for v, values in readings.items() if v.endswith((".pressure", ".temperature"))}
+        flows = {n: q for n, q in mass_flows.items() if calculation.system.pipes[n].flow_variable}
         pipes = with_readings(calculation.system, states).pipes
         kinds = {n: replace(pipe, volume_flow=calculation.system.pipes[n].volume_flow) for n, pipe in pipes.items()}
         unlogged = {n: replace(pipe, volume_flow=None) for n, pipe in kinds.items() if n not in flows}
         return replace(calculation.system, pipes=kinds | unlogged).with_flows(flows)
 
-    peaks = np.array([np.argmax(values) for values in (*intervals.mass_flows.values(), *intervals.readings.values())])
-    model = model_of(system_at(rows), calculation.equipment_for(system_at(peaks)), calculation.rules, check=False)
-    return replace(model.total(seconds), value=summed(intervals, intervals.heat_flow * within, edges))
+    def joined(parts: Sequence[dict[str, Array]]) -> dict[str, Array]:
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    readings, flows, seconds, energy = zip(*samples, strict=True)
+    peaks = np.array([np.argmax(own) for own in (*ranged_for.mass_flows.values(), *ranged_for.readings.values())])
+    equipment = calculation.equipment_for(
+        system_at(picked(ranged_for.readings, peaks), picked(ranged_for.mass_flows, peaks))
+    )
+    model = model_of(system_at(joined(readings), joined(flows)), equipment, calculation.rules, check=False)
+    return replace(model.total(np.concatenate(seconds)), value=np.concatenate(energy))
 
 
 def _running(intervals: Intervals, rate: Values, edges: Array) -> tuple[Array, Array]:
     """Return the running integral at the start of each interval and after the last, and at each edge."""
     rate = np.broadcast_to(rate, intervals.start.shape)
-    running = np.r_[0, np.cumsum(rate * intervals.duration)]
+    running = np.zeros(rate.size + 1)
+    np.cumsum(rate * intervals.duration, out=running[1:])
     inside = np.maximum(np.searchsorted(intervals.start, edges, "right") - 1, 0)
     return running, running[inside] + rate[inside] * np.clip(
         edges - intervals.start[inside], 0, intervals.duration[inside]

@@ -21,7 +21,10 @@ def part(
 
     `named` columns say that they name a meter. Any other must show it by the times of its rows.
     """
-    present = {h: [str(n) for n in own.categories[np.unique(own.codes[timed])] if n] for h, own in labels.items()}
+    present = {
+        h: [str(n) for n in own.categories[np.flatnonzero(np.bincount(own.codes[timed]))] if n]
+        for h, own in labels.items()
+    }
     fitting = [heading for heading in named if len(present[heading]) <= timed.size / 2]  # more would be row numbers
     several = [heading for heading in fitting if len(present[heading]) > 1]
     several = several or [

@@ -13,7 +13,7 @@ from heatlib._display import Shown
 from heatlib.archive._options import Options, ask, choices
 from heatlib.archive._reading import _binding, _log, _spacing, _systems, _times
 from heatlib.archive._reading._candidates import Headings
-from heatlib.archive._reading._clock import DAY, as_datetime, instants
+from heatlib.archive._reading._clock import DAY, as_datetime
 from heatlib.archive._reading._columns import Column
 from heatlib.archive._reading._evidence import Evidence
 from heatlib.archive._reading._log import Log
@@ -118,7 +118,7 @@ def _timed(survey: Survey, rows: Values, options: Options, alone: bool) -> tuple
     steps = np.diff(wall)
     if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):  # newest first
         wall, offset, row = wall[::-1], offset[::-1], row[::-1]
-    time, clock, findings = instants(wall, offset, options.timezone)
+    time, clock, findings = survey.instants(wall, offset, options.timezone)
     if not np.all(np.diff(time) >= 0):
         order = np.argsort(time, kind="stable")
         time, row = time[order], row[order]

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from heatlib._arrays import Array, Values
+from heatlib._tabular._grids import codes_of
 from heatlib.archive._options import ask, choices
 from heatlib.archive._reading._clock import written
 from heatlib.findings import Finding, assumption, error, quoted
@@ -56,7 +56,8 @@ _PACKED = re.compile(rf"\s*{_PACKED_DATE}(?:{_PACKED_CLOCK})?\s*")
 _TIMES_OF_DAY = [re.compile(rf"['\s]*{time}\s*", re.I) for time in _TIMES]
 _SERIAL = re.compile(r"\s*\d+([.,]\d*)?(e\+?\d+)?\s*", re.I)
 _DAY, _EXCEL_EPOCH = 86400.0, -25569
-_PIECE, _SHAPE_LIMIT = 1 << 18, 2000
+_PIECE, _SHAPE_LIMIT = 1 << 16, 500
+_MONTH_STARTS = np.arange("1970-01", "2101-01", dtype="M8[M]").astype("M8[D]").astype(np.int32)
 _ORDERS = ("day-first", "month-first", "year-first")
 
 
@@ -85,13 +86,15 @@ def looks_like_clock(cell: str) -> bool:
 def read_moments(cells: Any, heading: str, order: str | None) -> Stamps:
     """Read dates with their times, as seconds since 1970."""
     # Every reading of a date such as 01/02/24 is kept, until the column shows which is meant.
-    readings, offset = np.full((3, len(cells)), np.nan), np.full(len(cells), np.nan)
+    offset = np.full(len(cells), np.nan)
+    readings = offset[None].copy()
     marks, ranged = set(), False
     for rows, shape, field in _shapes(cells):
         if match := _matched(_MOMENTS, shape):
             parts, clock, year = match.groupdict(), _clock(match, field), field(match, "year")
             if "first" in parts:
                 first, other = field(match, "first"), field(match, "other")
+                readings = readings if marks else readings.repeat(3, axis=0)
                 marks.add(match["mark"])
                 readings[0, rows] = midnight(_century(year), other, first) + clock
                 readings[1, rows] = midnight(_century(year), first, other) + clock
@@ -107,7 +110,7 @@ def read_moments(cells: Any, heading: str, order: str | None) -> Stamps:
             readings[:, rows], offset[rows] = _from_numbers(cells[rows], _PACKED.fullmatch(shape), field)
     offset, ranged = _offsets_or_ranges(offset, ranged)
     if not marks:
-        return Stamps(readings[0].copy(), offset, ranged)
+        return Stamps(readings[0], offset, ranged)
     order, findings = (order, ()) if order else _order_shown(readings, cells, heading, marks)
     return Stamps(readings[_ORDERS.index(order)].copy(), offset, ranged, order, findings)
 
@@ -168,20 +171,23 @@ def _shapes(cells: Any) -> Iterator[tuple[Any, str, Any]]:
     """Yield the rows of each shape, the shape, and a function that reads a matched field from those rows."""
     for start in range(0, len(cells), _PIECE):
         letters = cells[start : start + _PIECE].view(np.uint8).reshape(-1, cells.itemsize)
-        shapes = np.where(letters - np.uint8(48) < 10, np.uint8(48), letters)
-        keys = np.zeros(len(shapes), np.uint64)
-        for column in shapes.T:
-            keys = keys * np.uint64(1099511628211) + column
-        codes = pd.factorize(keys)[0]
-        order, counts = np.argsort(codes, kind="stable"), np.bincount(codes)
+        digits = letters - np.uint8(48)
+        shapes = letters - digits * (digits < 10)
+        codes, firsts = codes_of(shapes.view(cells.dtype).ravel())
+        order, counts = np.argsort(codes, kind="stable") if firsts.size > 1 else codes, np.bincount(codes)
+        ends = np.cumsum(counts)
         for code in np.argsort(-counts)[:_SHAPE_LIMIT]:
-            rows = order[counts[:code].sum() :][: counts[code]]
+            rows = order[ends[code] - counts[code] : ends[code]] if firsts.size > 1 else slice(None)
 
             def field(match: re.Match[str], name: str, own: Any = letters[rows]) -> Any:
                 begin, end = match.span(name) if name in match.re.groupindex else (0, 0)
-                return sum((own[:, at].astype(np.int64) - 48) * 10 ** (end - 1 - at) for at in range(begin, end))
+                number: Any = 0
+                for at in range(begin, end):
+                    number = 10 * number + np.subtract(own[:, at], 48, dtype=np.int32)
+                return number
 
-            yield start + rows, shapes[rows[0]].tobytes().rstrip(b"\0").decode("latin-1"), field
+            where = start + rows if firsts.size > 1 else slice(start, start + _PIECE)
+            yield where, shapes[firsts[code]].tobytes().rstrip(b"\0").decode("latin-1"), field
 
 
 def _clock(match: re.Match[str], field: Any) -> Any:
@@ -202,7 +208,8 @@ def _offset(match: re.Match[str], field: Any) -> Any:
 def midnight(year: Any, month: Any, day: Any) -> Array:
     """Return the seconds since 1970 at which a day begins; NaN if there is no such day."""
     months = (year - 1970) * 12 + month - 1
-    first, following = (np.asarray(n).astype("M8[M]").astype("M8[D]").astype(np.int64) for n in (months, months + 1))
+    months = np.clip(months, 0, _MONTH_STARTS.size - 2)
+    first, following = _MONTH_STARTS[months], _MONTH_STARTS[months + 1]
     real = (year >= 1971) & (year < 2100) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
     return np.where(real, (first + day - 1) * _DAY, np.nan)
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from heatlib._tabular._numbers import with_unit
 from heatlib.archive._options import Options, ask, choices
 from heatlib.archive._reading import _meters, _times
 from heatlib.archive._reading._candidates import is_reading
+from heatlib.archive._reading._clock import Clock, instants
 from heatlib.archive._reading._columns import Column, given_columns, meanings_of
 from heatlib.archive._reading._long import Long
 from heatlib.archive._reading._sources import FILE, Stack
@@ -58,6 +61,7 @@ class Survey:
         likely = [h for h, said in self.meanings.items() if is_reading(said) and self._has_numbers(h)]
         numeric = list(dict.fromkeys([*told, *(h for h in likely if h not in (*times, *named))]))
         labels = [heading for heading in labels if heading not in numeric]
+        self._instants: tuple[Any, ...] = ()
         self._doubtful, self._confirmed = False, dict[frozenset[str], list[Finding]]()
         try:
             cells = sheet.read(numeric, times, options.decimal, progress, labels)
@@ -89,13 +93,21 @@ class Survey:
         self.findings += asked
         self.columns += [self.given.get(("", "meter")) or Column("meter", heading)] * bool(heading)
 
-    @property
+    @cached_property
     def metric(self) -> bool | None:
         """Whether the file's units are metric; None if it states none."""
         stated = [column.unit for column in self.given.values() if column and column.quantity in QUANTITIES]
         stated += [said.unit for said in self.meanings.values() if said.has_unit]
         words = {word for unit in stated for word in plain(multiplier(unit)[1]).split()}
         return not words & _US_UNITS if words else None
+
+    def instants(self, wall: Array, offset: Array, timezone: str | None) -> tuple[Array, Clock, list[Finding]]:
+        """Return `_clock.instants`. The meters of one file mostly share their times, so the last are kept."""
+        last = self._instants
+        if not (last and np.array_equal(last[0], wall) and np.array_equal(last[1], offset, equal_nan=True)):
+            last = wall, offset, instants(wall, offset, timezone)
+        self._instants = last if len(self.meters) > 1 else ()
+        return last[2][0], last[2][1], list(last[2][2])
 
     def confirm_numbers(self, used: list[str]) -> tuple[bool, list[Finding]]:
         """Let the used columns alone decide the decimal mark. Return whether that changed them, and any question."""
