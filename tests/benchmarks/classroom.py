@@ -14,8 +14,9 @@ from heatlib.workbook._server import _notebook
 from tests.benchmarks._timing import show
 from tests.browser import driver
 
-WATCH = """new MutationObserver(() => {
+WATCH = """new MutationObserver((_, watch) => {
   if (document.querySelector(".hl-dashboard[data-live], .noUi-handle")) window.live ??= Date.now();
+  if (window.live) watch.disconnect();
 }).observe(document, { subtree: true, childList: true, attributeFilter: ["data-live"] })"""
 # Moves the first slider by a number of notches; returns its key and its value.
 SLIDE = """(root, notches) => {

@@ -26,10 +26,11 @@ figure, slider = go.FigureWidget(go.Scatter(x=x, y=np.sin(x))), ipywidgets.Float
 slider.observe(lambda change: figure.data[0].update(y=np.sin(change.new * x)), "value")
 ipywidgets.VBox([slider, figure])
 """
-WATCH = """new MutationObserver(() => {
+WATCH = """new MutationObserver((_, watch) => {
   if (document.querySelector(".js-plotly-plot :is(.trace, .hm, .contour), .hl-outputs svg[viewBox]"))
     window.firstPlot ??= performance.now();
   if (document.querySelector(".hl-dashboard[data-live], .noUi-handle")) window.live ??= performance.now();
+  if (window.live && window.firstPlot) watch.disconnect();
 }).observe(document, { subtree: true, childList: true, attributeFilter: ["data-live"] })"""
 # Moves a control a notch at a time, and times each from the event to the frame painted after the redraw. The control is
 # an ipywidgets slider, or else the first of a tab's sliders, or else the first of its lists.

@@ -68,12 +68,16 @@ def _markdown(source: str) -> Markup:
     convert = mistune.create_markdown(renderer=_Renderer(escape=False), plugins=["table", "strikethrough", "url"])
     html = str(convert(_CODE_OR_MATH.sub(set_aside, source)))
     html = re.sub(r"<table\b.*?</table>", r'<div class="hl-wide">\g<0></div>', html, flags=re.DOTALL)
+    html = re.sub(rf"{_PLACE.pattern}[.,;:?)]+", r'<span class="hl-unbroken">\g<0></span>', html)
     return Markup(_PLACE.sub(lambda place: equations[int(place[1])], html))
 
 
 class _Renderer(mistune.HTMLRenderer):
     def block_code(self, source: str, info: str | None = None) -> str:  # type: ignore[override]
         return str(code(source, (info or "text").split()[0]))
+
+    def text(self, text: str) -> str:
+        return re.sub(r"(?<=\d) (?=[%°])", "\N{NO-BREAK SPACE}", super().text(text))
 
     def heading(self, text: str, level: int, **_: Any) -> str:
         anchor = "-".join(Markup(_PLACE.sub("", text)).striptags().split())  # as Jupyter names it

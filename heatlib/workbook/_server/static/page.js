@@ -93,9 +93,14 @@
     reachable();
   };
 
-  // What scrolls sideways by itself must take the keyboard's focus.
+  // Tables and equations are set tighter to fit. What still scrolls sideways must take the keyboard's focus.
   function reachable() {
     for (const shown of document.querySelectorAll(".hl-shown")) heatlib.fitTables?.(shown);
+    for (const equation of document.querySelectorAll(".hl-equation")) {
+      equation.style.fontSize = "";
+      const fits = equation.clientWidth / equation.scrollWidth;
+      if (fits < 1) equation.style.fontSize = `${Math.max(0.65, 0.97 * fits)}em`;
+    }
     for (const box of document.querySelectorAll(".hl-wide, .hl-equation")) {
       if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
       else box.removeAttribute("tabindex");
