@@ -4,8 +4,9 @@ import argparse
 from dataclasses import replace
 from typing import Any
 
+from heatlib.cli._calc import as_json
 from heatlib.cli._output import STATION_HELP, Block, Outcome, add_command, refuse_overwriting
-from heatlib.findings import InputError, error, quoted
+from heatlib.findings import InputError, assumption, error, quoted
 
 _MOST_ROWS = 200
 
@@ -78,13 +79,16 @@ def _run(options: argparse.Namespace) -> Outcome:
 
 def _sweep(options: argparse.Namespace, vary: dict[str, str]) -> tuple[Any, Outcome]:
     from heatlib import study
+    from heatlib.study._json import FULL_LIMIT
 
     results = "all" if options.result and "all" in options.result else options.result
     sweep = study.run(
         options.station, vary, cases=options.cases, results=results, hold=options.hold, points=options.points
     )
     if options.json:
-        return sweep, Outcome(sweep.to_json(progress=True), [], sweep.findings)
+        brief = f"Past {FULL_LIMIT} cases, each has only the main keys, and its findings in a few words"
+        notes = [assumption("brief-cases", brief, mend="take fewer for the rest")] * (len(sweep) > FULL_LIMIT)
+        return sweep, Outcome(sweep.to_json(True, as_json), [], [*sweep.findings, *notes])
     table = sweep._summary()
     blocks: list[Block] = [replace(table, rows=table.rows[:_MOST_ROWS])]
     if len(sweep) > _MOST_ROWS:
@@ -98,5 +102,5 @@ def _seek(options: argparse.Namespace) -> tuple[Any, Outcome]:
 
     ((path, between),) = options.vary
     goal = study.seek(options.station, path, *options.seek, between=between, hold=options.hold)
-    cases = [{"inputs": {path: goal.value}, **station.calculate(goal.station).to_json()}] if goal.station else []
+    cases = [{"inputs": {path: goal.value}, **as_json(station.calculate(goal.station))}] if goal.station else []
     return goal, Outcome({"cases": cases}, [], goal.findings, [goal._headline()] if goal.station else [])

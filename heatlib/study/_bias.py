@@ -52,12 +52,11 @@ class Bias(Kept):
             [
                 f"{title}, {units.pretty(measures.unit(kind))}",
                 *(measures.value(v, kind) for v in pair),
-                _relative(*pair),
+                round(100 * _relative(*pair), 4) + 0,
             ]
             for _, title, kind, pair in self._rows()
         ]
         title = f"The bias is worth {units.significant(self.money, 3)} a year" if np.isfinite(self.money) else ""
-        rows = [[*row[:3], round(100 * row[3], 4) + 0] for row in rows]
         return {"Bias": Table(["Quantity", "True", "Billed", "Bias, %"], rows, title)}
 
     def to_frame(self) -> Any:

@@ -177,7 +177,7 @@ def compare(source: Source, scenarios: Mapping[str, Mapping[str, Any] | Source],
 def _leaves(node: Any, path: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(node, dict) or (isinstance(node, list) and any(isinstance(entry, dict) for entry in node)):
         for key, entry in node.items() if isinstance(node, dict) else enumerate(node):
-            yield from _leaves(entry, f"{path}.{key}" if path else key)
+            yield from _leaves(entry, f"{path}.{key}" if path else str(key))
     else:
         yield path, node
 

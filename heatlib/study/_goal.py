@@ -108,7 +108,11 @@ def seek(
         raise InputError(error("bad-value", "A goal is sought over a number, and this input is none", vary, mend))
     search = _Search(file, varied, wanted, _in_si(wanted, target), hold, between)
     answers = search.answers()
-    arguments = {"vary": vary, "result": result, "target": target if isinstance(target, str) else search.target}
+    arguments: dict[str, Any] = {
+        "vary": vary,
+        "result": result,
+        "target": target if isinstance(target, str) else search.target,
+    }
     if between is not None:
         arguments["between"] = between if isinstance(between, str) else [varied.setting(end).typed for end in between]
     call = Call("seek", file, arguments | {"hold": hold})
@@ -156,7 +160,7 @@ class _Search:
         self, file: StationFile, varied: Input, result: Result, target: float, hold: str, between: Any
     ) -> None:
         self.file, self.varied, self.result, self.target, self.hold = file, varied, result, target, hold
-        present, self.unit = varied.present.value, varied.unit
+        present = varied.present.value
         self.present = float(present) if isinstance(present, float) else math.nan
         count = 240 if on_arrays(varied) else 60
         if between is None:
@@ -171,6 +175,10 @@ class _Search:
         self.y, self.reasons = self.scan.values(result.name), self.scan.reasons
         self._bounded = between is not None
         self._jumps: list[float] = []
+
+    @property
+    def unit(self) -> units.Unit | None:
+        return self.varied.shown_in()
 
     def text(self, value: float) -> str:
         return units.pretty(self.unit.spell(value)) if self.unit else units.significant(value)

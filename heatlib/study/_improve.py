@@ -55,7 +55,7 @@ class Effects(Kept):
 
     def tables(self) -> dict[str, Table]:
         change = ("Change", self._result.kind) if self._result.has_unit else "Change"
-        columns = ["Input", "Raised by", change, ("Relative change", "percentage")]
+        columns: list[Any] = ["Input", "Raised by", change, ("Relative change", "percentage")]
         return {"Effects": Table(columns, [row[1:] for row in self.rows], f"{self._result.title}: what moves it", 3)}
 
     def to_frame(self) -> Any:

@@ -12,7 +12,7 @@ from typing import Any, get_origin
 import numpy as np
 from pydantic.fields import FieldInfo
 
-from heatlib import materials, units
+from heatlib import materials, measures, units
 from heatlib.findings import InputError, error, quoted, suggestion
 from heatlib.station import Station, StationFile, _fields
 from heatlib.station._file import _keys
@@ -90,6 +90,12 @@ class Input:
             return self.present.value.unit
         return units.unit(units.KINDS[self.kind][0], self.kind) if self.kind else None
 
+    def shown_in(self, typed: units.Unit | None = None) -> units.Unit | None:
+        """The unit to show values in: as they were `typed`, or as the file has it, unless other units are in force."""
+        if self.kind in measures.KINDS and measures.spelling(self.kind) != measures.offered(self.kind)[0]:
+            return measures.converter(self.kind)
+        return typed or self.unit
+
     def setting(self, given: Any) -> Setting:
         """Read a value: text as in the file, a pint quantity, or a bare number, which is in SI."""
         if hasattr(given, "magnitude"):
@@ -113,7 +119,7 @@ class Input:
         if isinstance(setting.typed, Mapping | list):
             return str(setting.value)
         if isinstance(setting.value, units.Quantity):
-            return units.pretty(setting.value.unit.spell(setting.value))
+            return units.pretty((self.shown_in(setting.value.unit) or setting.value.unit).spell(setting.value))
         name = str(setting.value).lower() if isinstance(setting.value, bool) else setting.value
         return self.options.get(name, str(setting.typed))
 
@@ -204,7 +210,7 @@ def _step(file: StationFile, parents: list[Any], table: FieldInfo, name: Any, pa
 
     section = _fields.section_of(table.annotation)
     if parents[:1] == ["rules"]:
-        return FieldInfo(annotation=object, title=str(name), default=None)  # type: ignore[arg-type]
+        return FieldInfo(annotation=object, title=str(name), default=None)
     if parents == ["pipes"]:
         if name not in pipes_of(file):
             raise unknown(f"The station has no pipe {quoted(name)}", suggestion(name, pipes_of(file)))

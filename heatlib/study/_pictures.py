@@ -46,7 +46,7 @@ class Picture(NamedTuple):
 def unit_of(axis: Axis) -> units.Unit | None:
     """The unit in which the input's values were typed."""
     typed = (s.value.unit for s in axis.settings if isinstance(s.value, units.Quantity) and not s.kept)
-    return next(typed, axis.input.unit)
+    return axis.input.shown_in(next(typed, None))
 
 
 def heading(axis: Axis) -> str:
@@ -116,9 +116,7 @@ def _limits(picture: Picture) -> dict[str, np.ndarray]:
 
 def _map(picture: Picture) -> Chart:
     cases, result = picture.cases, picture.result
-    x, y = (
-        cells(cases, axis).reshape(cases.shape)[place] for axis, place in zip(cases.axes, (np.s_[:, 0], 0), strict=True)
-    )
+    x, y = cells(cases, cases.axes[0])[:: cases.shape[1]], cells(cases, cases.axes[1])[: cases.shape[1]]
     columns, rows = np.argsort(x), np.argsort(y)
 
     def grid(values: np.ndarray) -> np.ndarray:
@@ -131,7 +129,7 @@ def _map(picture: Picture) -> Chart:
         drawn.forbid(x[columns], y[rows], grid(where), words)
     now = [_now(axis) for axis in cases.axes]
     if x.min() <= now[0] <= x.max() and y.min() <= now[1] <= y.max():
-        drawn.points(*now, _NOW, colour=1)
+        drawn.points(now[0], now[1], _NOW, colour=1)
     return drawn
 
 

@@ -98,7 +98,8 @@ class Year:
 
     def _full_flows(self) -> Mapping[str, Values]:
         pipes = {name: pipe for name, pipe in self._point.model.result.pipes.items() if pipe.mass_flow is not None}
-        largest, scale = self._point.station.duty.max_flow, 1.0
+        largest = self._point.station.duty.max_flow
+        scale: Values = 1.0
         if largest:
             first = next(iter(pipes.values()))
             by_volume = units.measures(largest.unit, "volume flow")

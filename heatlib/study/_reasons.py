@@ -42,11 +42,11 @@ def _joined(findings: Iterable[Finding], pipes: Iterable[str]) -> str:
     places: dict[str, dict[str, None]] = {}
     for found in findings:
         own = [name for name in pipes if f"{found.field}.".startswith(f"pipes.{name}.")]
-        places.setdefault(_words(found), {}).update(dict.fromkeys(own))
+        places.setdefault(in_a_few_words(found), {}).update(dict.fromkeys(own))
     return "; ".join(f"{' and '.join(names)}: {words}" if names else words for words, names in places.items())
 
 
-def _words(found: Finding) -> str:
+def in_a_few_words(found: Finding) -> str:
     words = _WORDS.get(found.code, found.code.replace("-", " "))
     lead, _, sides = words.rstrip("}").partition("{")
     if not sides:

@@ -78,6 +78,7 @@ _OF_PIPES = (
     ("density", "density", "density", "", False),
     ("enthalpy", "enthalpy", "enthalpy", "", False),
 )
+PIPE_KEYS = tuple(key for key, *_ in _OF_PIPES)
 
 
 def _catalogue(file: StationFile) -> Iterator[Result]:

@@ -13,11 +13,12 @@ from heatlib import station
 from heatlib._display import Findings
 from heatlib.charts import Chart
 from heatlib.findings import Finding, InputError, error, has_error, remark
-from heatlib.station import StationFile
+from heatlib.station import Calculation, StationFile
 from heatlib.station._design import year_of
 from heatlib.station._schema import validate
 from heatlib.study import _pictures
 from heatlib.study._cases import Cases, Source, file_of
+from heatlib.study._json import FULL_LIMIT, in_brief, in_full
 from heatlib.study._keeping import Call, Kept
 from heatlib.study._keys import pipes_of
 from heatlib.study._point import Point
@@ -207,22 +208,20 @@ class Sweep(Kept):
     def tables(self) -> dict[str, Table]:
         return {"Cases": self._table(self._results)}
 
-    def to_json(self, progress: Progress | bool = False) -> dict[str, Any]:
-        """Return each case's inputs with all that `calculate` gives for it, which takes some milliseconds a case."""
-        paths = [axis.input.path for axis in self._cases.axes]
-        columns, cases = self._columns(), []
+    def to_json(self, progress: Progress | bool = False, describe: Any = Calculation.to_json) -> dict[str, Any]:
+        """Return each case's inputs with what `describe` makes of its calculation.
+
+        Past 1000 cases that would take minutes. Each then has the main keys alone, and its findings in a few words.
+        """
+        paths, columns = [axis.input.path for axis in self._cases.axes], self._columns()
+        columns = {name: columns[name].tolist() for name in columns if name in paths or name.startswith("yearly")}
         with _reporting(progress, len(self)) as report:
-            for case in range(len(self)):
-                plain = {name: None if (v := values[case]) != v else v for name, values in columns.items()}
-                try:
-                    whole = station.calculate(self.station(case)).to_json()
-                except InputError as refusal:
-                    whole = {"heat_flow": None, "pipes": None, "findings": [f.to_json() for f in refusal.findings]}
-                own = {"case": str(self._cases.names[case])} if self._cases.names is not None else {}
-                own |= {result.name: plain[result.name] for result in self._results if "yearly" in result.name}
-                cases.append({"inputs": {path: plain[path] for path in paths}, **own, **whole})
-                if report:
-                    report(case + 1, len(self))
+            whole = in_full(self._cases, describe, report) if len(self) <= FULL_LIMIT else in_brief(self._cases, report)
+        cases = []
+        for case, own in enumerate(whole):
+            plain = {name: None if values[case] != values[case] else values[case] for name, values in columns.items()}
+            named = {} if self._cases.names is None else {"case": str(self._cases.names[case])}
+            cases.append({"inputs": {path: plain.pop(path) for path in paths}, **named, **plain, **own})
         return {"cases": cases}
 
     def chart(self, result: str | None = None) -> Chart:

@@ -21,6 +21,21 @@ def test_json_has_each_cases_inputs_and_the_keys_of_calc(capsys):
     assert (status, last["heat_flow"], last["findings"][0]["code"]) == (0, None, "wrong-phase")
 
 
+def test_many_cases_keep_the_main_keys(capsys):
+    vary = "--vary", f"{RETURN}=70..170 °C", "--vary", "load=100..50 %"
+    cases = run_json(capsys, "study", "thesis", *vary, "--points", 32)[1]["cases"]
+    whole = run_json(capsys, "calc", "thesis")[1]
+    assert cases[0]["pipes"]["supply"] == pytest.approx(
+        {key: whole["pipes"]["supply"][key] for key in cases[0]["pipes"]["supply"]}
+    )
+    assert [found["code"] for found in cases[0]["findings"]] == [found["code"] for found in whole["findings"]]
+    assert (len(cases), cases[-1]["heat_flow"], cases[-1]["findings"][0]["message"]) == (
+        1024,
+        None,
+        "too hot for water",
+    )
+
+
 def test_a_study_with_no_allowed_case_or_a_bad_input_exits_with_one(capsys):
     status, result = run_json(capsys, "study", "thesis", "--vary", f"{RETURN}=200;210 °C")
     assert (status, len(result["cases"]), result["findings"][0]["code"]) == (1, 2, "no-allowed-case")

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 
 from heatlib import design, station, units
+from heatlib.station._design import year_of
+from heatlib.station._schema import validate
 from heatlib.workbook._forms._design import _count, _list_buttons
 from heatlib.workbook._forms._editor import StationEditor
 from heatlib.workbook._kit._page import Page
@@ -50,4 +52,6 @@ def pumping_form(
             editor.field(f"{path}.instruments.dp.reduced", "Δp error, of the span", otherwise=otherwise)
     with page.only("no tab"):  # these change no price, but `Dashboard.set` has always taken them
         editor.fields("duty", "objective", "load", "dp")
+    if page._tab in pumping:
+        page.findings(year_of(validate(editor.file.data))[2] if now else ())
     return page.cached("duty", (editor.file, pipe), lambda: station.duty(editor.file, pipe))

@@ -229,21 +229,14 @@ class StudyForm:
         return changes
 
 
-def _unit(varied: Input) -> units.Unit | None:
-    """The unit that the station has, unless the page's switch asks for another."""
-    if varied.kind in measures.KINDS and measures.spelling(varied.kind) != measures.offered(varied.kind)[0]:
-        return measures.converter(varied.kind)
-    return varied.unit
-
-
 def _typed(varied: Input, value: float) -> str:
-    unit = _unit(varied)
+    unit = varied.shown_in()
     return unit.spell(value, 4) if unit else units.significant(value, 4)
 
 
 def _with_its_unit(varied: Input, text: str) -> str:
     """Give "50..90" the input's own unit."""
-    unit = _unit(varied)
+    unit = varied.shown_in()
     return (
         f"{text} {unit.text}"
         if unit and text[-1:].isdigit() and not any(map(str.isalpha, text.replace("e", "")))
