@@ -9,7 +9,13 @@ import pytest
 from tests.browser import driver, exercises, own_notebooks
 
 BOXED = "import ipywidgets\nipywidgets.VBox([ipywidgets.Label('In a box'), Dashboard(view).widget])"
-FIGURE_WIDGET = "import plotly.graph_objects as go\ngo.FigureWidget(go.Bar(y=[1, 2]))"
+FIGURE_WIDGET = """
+import numpy as np, plotly.graph_objects as go
+figures = [go.FigureWidget(go.Bar(y=[1])) for _ in range(2)]
+for figure in figures:
+    figure.data[0].y = np.arange(1, 4)  # before it is shown, which a box would lose
+ipywidgets.VBox(figures)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -106,10 +112,10 @@ def test_ordinary_widgets_work_and_are_kept_in_the_address(visitor):
     assert page.get_by_label("Factor").input_value() == "3"
 
 
-def test_a_dashboard_works_inside_a_box_beside_a_figure_widget(visitor):
+def test_a_dashboard_works_inside_a_box_beside_figure_widgets(visitor):
     assert visitor.open("boxed.ipynb").slide("Side", 8).metric("Result") == "64"
     assert visitor.page.get_by_text("In a box").is_visible()
-    visitor.page.wait_for_function("document.querySelectorAll('.barlayer .point').length === 2")
+    visitor.page.wait_for_function("document.querySelectorAll('.barlayer .point').length === 6")
 
 
 def test_a_page_whose_kernel_is_killed_comes_back_with_its_inputs(visitor):

@@ -13,7 +13,7 @@ import pytest
 from heatlib import cli
 from heatlib._resources import DATA, NOTEBOOKS
 from heatlib.workbook._kit._assets import plotly_script
-from heatlib.workbook._server import _full_run, _notebook, _plotly, _prose, _system
+from heatlib.workbook._server import _figure_widgets, _full_run, _notebook, _plotly, _prose, _system
 from tests.browser.own_notebooks import write_notebook
 
 
@@ -131,3 +131,9 @@ def test_plotly_is_cut_to_a_third_or_left_whole():
     cut = _plotly.trimmed(whole)
     assert cut == whole if plotly.__version__.startswith("5.") else len(cut) < len(whole) / 3
     assert _plotly.trimmed("var another = 'bundle';") == "var another = 'bundle';"
+
+
+@pytest.mark.skipif(plotly.__version__.startswith("5."), reason="its FigureWidget is an extension")
+def test_a_figure_widget_loses_its_own_copy_of_plotly():
+    script = plotly_script().with_name("widgetbundle.js").read_text(encoding="utf-8")
+    assert len(_figure_widgets._with_the_page_s_plotly(script)) < len(script) / 10

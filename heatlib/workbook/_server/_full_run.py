@@ -19,7 +19,7 @@ from heatlib.workbook._server import _reads, _system
 from heatlib.workbook._server._notebook import Notebook
 from heatlib.workbook._server._runner import Output, Runner, frame_of, kernel_environment, stopping, widget_of
 
-_WATCH = f"sys.heatlib_reads = watch({str(Path(heatlib.__file__).parent)!r})"
+_WATCH = f"sys.heatlib_reads = watch({str(Path(heatlib.__file__).parent)!r}); import heatlib.workbook._server"
 _REPORT = "import json, sys; print(json.dumps(dict(sys.heatlib_reads)))"
 
 
@@ -58,6 +58,7 @@ async def run_whole(notebook: Notebook, *, every_tab: bool = False) -> FullRun:
                 for output in outputs[at] if every_tab else ():
                     if (frame := frame_of(output)) and (widget := widget_of(output)):
                         output["tabs"] = {tab: await runner.frame_after(widget, tab) for tab in frame.get("tabs", ())}
+            await runner.ready_figures()
             widgets = {key: _without_scripts(state) for key, state in runner.widgets.items()}
             printed = await runner.run_apart(_REPORT)
             return FullRun(notebook.digest, outputs, widgets, json.loads("".join(part["text"] for part in printed)))

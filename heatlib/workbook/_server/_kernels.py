@@ -14,12 +14,12 @@ from tornado.ioloop import IOLoop
 from heatlib.workbook._server._runner import Runner, kernel_environment
 
 _WARM_UP = """
-import gc, heatlib.workbook._kit._widget
+import gc, heatlib.workbook._server, heatlib.workbook._kit._widget
 gc.freeze()  # so that no redraw waits for the collector to walk the libraries
 """
 # A spare has time for whatever a lesson may want.
 _WARM_UP_FULLY = """
-import gc, importlib, pkgutil, heatlib
+import gc, importlib, pkgutil, heatlib, plotly.express
 for found in pkgutil.iter_modules(heatlib.__path__):
     if found.name != "cli" and not found.name.startswith("_"):
         importlib.import_module(f"heatlib.{found.name}")

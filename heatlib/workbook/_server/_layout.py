@@ -22,13 +22,16 @@ class Site:
     pages: str
     assets: str
 
+    def asset(self, name: str) -> str:
+        return f"{self.assets}{name}?v={_assets.asset(name).version}"
+
     def opening(self, notebook: Notebook | None, *, title: str = "", still: bool = False) -> Markup:
         return Markup(
             parts().opening(
                 title=notebook.title if notebook else title,
                 heading=_prose.markdown(notebook.heading if notebook else f"# {title}"),
                 links=self._links(notebook),
-                asset=lambda name: f"{self.assets}{name}?v={_assets.asset(name).version}",
+                asset=self.asset,
                 traces=_plotly.TRACES,
                 draws=bool(notebook and notebook.code),
                 still=still,

@@ -30,6 +30,13 @@ def needs_voila(output: Output) -> bool:
     return bool(widget_of(output)) and not frame_of(output)
 
 
+def early(outputs: list[Output], widgets: Widgets) -> Markup:
+    """What a kept run showed for a lesson's last cell, to stand there until the page's own kernel has shown it."""
+    if len(outputs) == 1 and (frame := frame_of(outputs[0])):
+        return view(frame, early=True)
+    return Markup('<div class="hl-preview" inert>{}</div>').format(still(outputs, widgets))
+
+
 def first_view(outputs: Iterable[list[Output]]) -> int | None:
     """The place of the first cell that showed a dashboard or a chart."""
     return next((at for at, shown in enumerate(outputs) if any(map(frame_of, shown))), None)
@@ -119,9 +126,8 @@ def _still_widget(reference: str, widgets: Widgets) -> Markup:
         return still(state["outputs"], widgets)
     if "frame" in state:
         return view(json.loads(state["frame"]), tabs={})
-    for prefix in ("_widget", ""):  # a FigureWidget of plotly 6, and of plotly 5
-        if state.get(f"{prefix}_data"):
-            return _figure({"data": state[f"{prefix}_data"], "layout": state.get(f"{prefix}_layout", {})})
+    if "figure" in state:
+        return _figure(state["figure"])
     if name.startswith("HTML"):
         return Markup("<div>{}</div>").format(Markup(state["value"]))
     value = state.get("value", "")

@@ -24,6 +24,7 @@ from heatlib.workbook._server._notebook import Notebook
 from heatlib.workbook._server._runner import Output, Runner, frame_of, is_failure, stopping, widget_of
 
 _KEEP_ALIVE = 10  # s; a proxy gives up on a silent answer
+_PLOTLY_EXTENSION = "jupyterlab-plotly"
 _REFUSALS = {
     403: ("Not allowed", "This server does not answer to that name. Its owner can add the name with --allow-host."),
     404: ("No such page", "This workbook has no page at that address. Choose a lesson above."),
@@ -140,8 +141,7 @@ class Page(_Handler):
         parts = _layout.parts()
         # The kept frame is that of the default inputs, so it is wrong for an address that gives others.
         kept = None if self._query else self._runs.kept(notebook)
-        frames = [frame_of(output) for output in kept.outputs[max(notebook.code)]] if kept else []
-        self._send(parts.dashboard(_outputs.view(frames[0], early=True) if len(frames) == 1 and frames[0] else ""))
+        self._send(parts.dashboard(_outputs.early(kept.outputs[max(notebook.code)], kept.widgets) if kept else ""))
         text = asyncio.create_task(asyncio.to_thread(_layout.lesson, notebook, parts.awaited))
         async with self._held(starting) as runner:
             outputs = [output async for _, shown in _run(notebook, runner) for output in shown]
@@ -172,13 +172,22 @@ class Page(_Handler):
         heavy = any(map(_outputs.needs_voila, outputs))
         if heavy:
             await runner.set_inputs(parse_qsl(self._query))
+            await runner.ready_figures()
         self._send(
             _layout.parts().call("connect", {"kernel": runner.kernel_id, "inputs": runner.inputs, "heavy": heavy})
         )
         if not heavy:
             return Markup()
         config = get_page_config("/", self.settings, self.log, self.settings["voila"].voila_configuration)
-        return Markup(_layout.parts().voila(config | {"kernelId": runner.kernel_id, "jupyterLabTheme": "light"}))
+        states = runner.widgets.values()
+        # plotly's own extension, 5 MB, serves only figures shown in an Output, and the FigureWidget of plotly 5.
+        if not any("outputs" in state or state.get("_model_module") == _PLOTLY_EXTENSION for state in states):
+            config["federated_extensions"] = [
+                e for e in config["federated_extensions"] if e["name"] != _PLOTLY_EXTENSION
+            ]
+        whole_plotly = any("figure" in state and "_esm" in state for state in states)
+        config |= {"kernelId": runner.kernel_id, "jupyterLabTheme": "light"}
+        return Markup(_layout.parts().voila(config, whole_plotly and self._site.asset("plotly.min.js")))
 
     def _send(self, html: str) -> None:
         if not self._gone:

@@ -79,6 +79,14 @@ class Runner:
                     continue
                 await self._tell(key, {"method": "update", "state": state, "buffer_paths": []})
 
+    async def ready_figures(self) -> None:
+        """Bring any FigureWidgets up to date, and add each one's `figure` to its state."""
+        if any("_py2js_restyle" in state for state in self.widgets.values()):
+            printed = await self.run_apart("from heatlib.workbook._server._figure_widgets import ready; ready()")
+            text = "".join(part["text"] for part in printed if part.get("name") == "stdout")
+            for key, figure in json.loads(text or "{}").items():
+                self.widgets.setdefault(key, {})["figure"] = figure
+
     async def frame_after(self, dashboard: str, action: str) -> dict[str, Any]:
         """Press a dashboard's button or tab, and return the frame that answers."""
         content = {"type": "events", "request": action, "events": [[action, True]]}

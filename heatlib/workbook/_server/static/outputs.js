@@ -75,7 +75,7 @@ heatlib.Model = class {
 
   async function drawNow(place) {
     const draw = waiting.get(place);
-    if (!waiting.delete(place)) return;
+    if (!waiting.delete(place) || !place.isConnected) return;
     near.unobserve(place);
     await draw();
     place.removeAttribute("data-undrawn");
@@ -106,6 +106,13 @@ heatlib.Model = class {
     heatlib.draw();
     early?.place.remove(); // it was not followed by a live one, and must not pass for a result
     early = null;
+    const preview = top.querySelector(".hl-preview");
+    if (!top.querySelector(".hl-widget")) return preview?.remove();
+    new MutationObserver((_, watch) => {
+      if (!top.querySelector(".jupyter-widgets")) return;
+      watch.disconnect();
+      preview?.remove();
+    }).observe(top, { childList: true, subtree: true });
   };
 
   for (const type of ["input", "change", "pointerdown", "keydown"]) addEventListener(type, () => { lastInput = performance.now(); }, true);

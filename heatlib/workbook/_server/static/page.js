@@ -24,6 +24,7 @@
     // The whole of plotly.js comes only for a figure that the small bundle cannot draw.
     let all = null;
     const loadAll = async (small) => {
+      if (heatlib.wholePlotly) return heatlib.wholePlotly;
       await script(whole);
       const loaded = window.Plotly;
       window.Plotly = small;
