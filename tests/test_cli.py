@@ -135,3 +135,37 @@ def test_reproduce(capsys):
     )
     assert cli.main(["reproduce"]) == 0
     assert "Tally" in capsys.readouterr().out
+
+
+def test_design_destroys_no_input_by_any_spelling(capsys, tmp_path):
+    protocol = tmp_path / "p.html"
+    assert cli.main(["report", "thesis", "-o", str(protocol)]) == 0
+    before, spellings = protocol.read_bytes(), [protocol, tmp_path / "absent" / ".." / "p.html", tmp_path / "hard"]
+    os.link(protocol, tmp_path / "hard")
+    if os.name == "posix":
+        spellings.append(tmp_path / "soft")
+        spellings[-1].symlink_to(protocol)
+    capsys.readouterr()
+    for output in spellings:
+        status, result = run_json(capsys, "design", protocol, "--pipe", "supply", "-o", output)
+        assert (status, result["findings"][0]["code"]) == (1, "unwritable-file")
+    assert protocol.read_bytes() == before
+
+
+def test_assumptions_are_one_line_until_they_are_asked_for_and_codes_stay_in_the_json(capsys):
+    findings = run_json(capsys, "calc", "thesis")[1]["findings"]
+    cli.main(["calc", "thesis"])
+    folded = capsys.readouterr().out
+    cli.main(["calc", "thesis", "--assumptions"])
+    unfolded = capsys.readouterr().out
+    assert folded.splitlines()[-1].endswith("--assumptions gives the list.")
+    assert all(found["problem"] not in folded and found["effect"] in unfolded for found in findings)
+    assert not any(found["code"] in unfolded for found in findings)
+
+
+def test_calc_and_the_protocol_mark_an_extrapolated_heat_flow(capsys, tmp_path, thesis):
+    thesis.edited({"pipes.supply.pressure": "0.3 MPa"}).save(tmp_path / "boils.toml")
+    assert cli.main(["calc", str(tmp_path / "boils.toml")]) == 1
+    assert "no valid result (11.4 MW extrapolated)" in capsys.readouterr().out
+    assert cli.main(["report", str(tmp_path / "boils.toml"), "-o", str(tmp_path / "p.html")]) == 1
+    assert "with no uncertainty*: 11.4 MW" in (tmp_path / "p.html").read_text(encoding="utf-8")

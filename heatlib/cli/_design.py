@@ -40,16 +40,23 @@ def register(commands: Any) -> None:
 
 def _run(options: argparse.Namespace) -> Outcome:
     from heatlib import station
-    from heatlib.station._designed import heat_findings, unmetered
+    from heatlib.station._designed import findings_of_all, unmetered
 
     refuse_overwriting(options.output, options.station)
     file = station.load(options.station)
-    outcomes = {}
+    outcomes, solutions = {}, []
     for pipe in [options.pipe] if options.pipe else _pipes(file, options):
-        file, outcomes[pipe] = _design(_as_asked(file, pipe, options), pipe, options)
+        file = _as_asked(file, pipe, options)
+        solution, outcomes[pipe] = _design(file, pipe, options)
+        if solution:
+            file = station.designed(file, solution.meter)
+            solutions.append(solution)
     answer = [line for outcome in outcomes.values() for line in outcome.answer]
-    findings = [*(found for outcome in outcomes.values() for found in outcome.findings), *heat_findings(file)]
-    if options.output and all(outcome.data["bore"] for outcome in outcomes.values()):
+    findings = [
+        *(found for outcome in outcomes.values() for found in outcome.findings),
+        *findings_of_all(file, solutions),
+    ]
+    if options.output and len(solutions) == len(outcomes):
         file.save(options.output)
         waiting = unmetered(file)
         answer.append(f"Wrote {options.output}." + f" Still to be designed: {', '.join(waiting)}." * bool(waiting))
@@ -98,7 +105,7 @@ def _design(file: Any, pipe: str, options: argparse.Namespace) -> tuple[Any, Out
         blocks += [table for table in (comparison.table(), comparison.refusals()) if table.rows]
         data["devices"], solution = _comparison_json(comparison), comparison.best
         if solution is None:
-            return file, Outcome(dict.fromkeys(_KEYS) | data, blocks, comparison.findings)
+            return None, Outcome(dict.fromkeys(_KEYS) | data, blocks, comparison.findings)
     else:
         solution = design.for_bore(duty, bore) if bore else design.solve(duty)
     meter, flow = solution.meter, units.unit(duty.flow_unit)
@@ -109,9 +116,7 @@ def _design(file: Any, pipe: str, options: argparse.Namespace) -> tuple[Any, Out
     lines = [solution.explanation] if duty.dp is None and not bore else []
     blocks += [title, solution.table(), [*lines, _turndown_line(reach, duty)]]
     data = _solution_json(solution, reach) | data
-    return station.designed(file, meter), Outcome(
-        data, blocks, station.design_findings(file, solution), _answer(meter, device)
-    )
+    return solution, Outcome(data, blocks, [], _answer(meter, device))
 
 
 def _turndown_line(reach: Any, duty: Any) -> str:

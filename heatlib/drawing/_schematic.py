@@ -2,7 +2,7 @@
 
 import math
 
-from heatlib import schemes, units
+from heatlib import measures, schemes, units
 from heatlib._palette import BLUE, FAINT, GREEN, ORANGE, PURPLE, SKY, VERMILION
 from heatlib.drawing._canvas import Drawing, shortened
 from heatlib.station import Calculation
@@ -16,7 +16,7 @@ _COLOURS = {
     "cold-water": SKY,
 }
 _OUTWARD = ("supply", "hot-water")
-_WIDTH, _ROW, _LEFT, _RIGHT = 640, 50, 74, 566
+_WIDTH, _ROW, _LEFT, _RIGHT = 640, 60, 74, 566
 
 
 def schematic(calculation: Calculation, flow_unit: str = "t/h") -> Drawing:
@@ -28,7 +28,7 @@ def schematic(calculation: Calculation, flow_unit: str = "t/h") -> Drawing:
         drawing.box(x, 6, _LEFT - 1, bottom - 6, "#f1f4f7", FAINT, 6)
         drawing.text(x + _LEFT / 2, bottom / 2 + 8, name)
     for row, name in enumerate(pipes):
-        _draw_pipe(drawing, 32 + _ROW * row, name, calculation, flow_unit)
+        _draw_pipe(drawing, 36 + _ROW * row, name, calculation, flow_unit)
     drawing.text(_WIDTH / 2, bottom + 18, f"Heat flow = {scheme.formula}", size=14)
     return drawing
 
@@ -54,7 +54,8 @@ def _draw_pipe(drawing: Drawing, y: float, name: str, calculation: Calculation, 
         if symbol:
             drawing.circle(x, y, 9)
             drawing.text(x, y + 4, symbol, size=12)
-        drawing.text(x, y - 14, units.unit(unit).spell(value, 5) if math.isfinite(value) else "no result", size=12)
+        text = units.pretty(units.unit(unit).spell(value, 5)) if math.isfinite(value) else "no result"
+        drawing.text(x, y - 14, text, size=12)
 
     if result.mass_flow is not None:
         reading(285, "" if pipe.meter else "q", result.mass_flow, flow_unit)
@@ -62,5 +63,5 @@ def _draw_pipe(drawing: Drawing, y: float, name: str, calculation: Calculation, 
         for side in (-1, 1):
             drawing.line((285, y + 3 * side), (285, y + 11 * side), width=4)
         drawing.text(295, y + 17, "Δp", "start", FAINT, 12)
-    reading(390, "p", result.state.pressure, "MPa")
-    reading(485, "t", result.state.temperature, "°C")
+    reading(390, "p", result.state.pressure, measures.spelling("pressure"))
+    reading(485, "t", result.state.temperature, measures.spelling("temperature"))

@@ -1,7 +1,8 @@
 """From a design back to a station file."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -111,23 +112,39 @@ def unmetered(file: StationFile) -> list[str]:
         return []
 
 
-def design_findings(file: StationFile, solution: design.Solution) -> Findings:
-    """Return the solution's findings with all that a calculation would say of the meter once it is built."""
+def design_findings(file: StationFile, solution: design.Solution, *, effects: bool = True) -> Findings:
+    """Return the solution's findings with all that a calculation would say of the meter once it is built.
+
+    Without `effects`, the station is not computed where that would only weigh the assumptions: for an orifice under
+    GOST 8.586, which corrects for the edge and the wall that other meters get warnings about.
+    """
+    wanted = solution.curve.duty
+    plain = wanted.standard == "gost-8.586" and wanted.meter.device.family == "orifice" and not wanted.fluid.moisture
+    if plain and not effects:
+        return Findings(solution.findings)
+    return _as_built(designed(file, solution.meter), solution)
+
+
+def findings_of_all(built: StationFile, solutions: Iterable[design.Solution]) -> Findings:
+    """Return the findings of several designs, in the station that has all their meters."""
+    return Findings([*(found for solution in solutions for found in _as_built(built, solution)), *_of_heat(built)])
+
+
+def _as_built(file: StationFile, solution: design.Solution) -> Findings:
     pipe = solution.curve.duty.pipe
-    built, _ = with_stand_ins(designed(file, solution.meter))
+    built, to_come = with_stand_ins(file)
     others = tuple(f"pipes.{name}." for name in pipe_names(file) if name != pipe)
     of_built = [
-        found
+        # A share of the heat flow's variance means nothing while another pipe has no meter.
+        replace(found, effect="") if to_come and "variance" in found.effect else found
         for found in as_it_stands(built).findings
         if found.code != "uncertainty-not-met"  # the range's own check says more
-        and (
-            found.field.startswith(f"pipes.{pipe}.")
-            or (found.code in _OF_ANY_PIPE and not found.field.startswith(others))
-        )
+        and (found.field.startswith(f"pipes.{pipe}.") or (found.code in _OF_ANY_PIPE and not _of_other(found, others)))
     ]
     replaced = {(found.code, found.field) for found in of_built}
-    own = (f for f in solution.findings if (f.code, f.field) not in replaced and not _of_other(f, others))
-    return Findings([*own, *of_built])
+    own = [f for f in solution.findings if (f.code, f.field) not in replaced and not _of_other(f, others)]
+    kept = (f for f in own if f.code != "default-instruments" or f.field.startswith(f"pipes.{pipe}."))
+    return Findings([*kept, *of_built])
 
 
 def _of_other(found: Finding, others: tuple[str, ...]) -> bool:
@@ -136,15 +153,14 @@ def _of_other(found: Finding, others: tuple[str, ...]) -> bool:
 
 def design_all(file: StationFile) -> Designs:
     """Design, one after the other, a meter for each pipe that needs one. Raises `InputError` if one has none."""
-    solutions, found = {}, Findings()
+    solutions = {}
     for name in unmetered(file):
         solutions[name] = design.solve(duty(file, name))
-        found += design_findings(file, solutions[name])
         file = designed(file, solutions[name].meter)
-    return Designs(file, solutions, Findings([*found, *heat_findings(file)]))
+    return Designs(file, solutions, findings_of_all(file, solutions.values()))
 
 
-def heat_findings(file: StationFile) -> Findings:
+def _of_heat(file: StationFile) -> Findings:
     """Return what a finished station breaks of the requirement on its heat flow, which no one meter answers for."""
     field = "instruments.required_uncertainty"
     if file.get(field) is None or unmetered(file):

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from heatlib import devices, drawing, report, station
+from heatlib.drawing._chamber import chamber_of
 
 MARKUP = '</pre><script>alert("x")</script>&amp;'
 
@@ -25,7 +26,7 @@ def test_the_protocol_has_every_part_and_needs_no_network():
         "Assumptions and unverified rules",
     ):
         assert words in page
-    assert page.count("<svg") == 5
+    assert page.count("<svg") == 7
     assert not re.search(r"<script|(src|href)=\"(?!data:)|url\(", page)
 
 
@@ -80,3 +81,12 @@ def test_the_run_shows_required_against_actual(thesis):
     assert "2.000 m = 9.67 D, shortened; A is 3.931 m, B 1.241 m" in "".join(picture.itertext())
     upstream, downstream = (float(bar.get("width")) for bar in picture.findall("{*}rect[@stroke='none']"))
     assert upstream / downstream == pytest.approx(2 / 1.414, rel=1e-3)
+
+
+def test_the_annular_chamber_keeps_its_rules_in_every_pipe_size(thesis):
+    for pipe, beta in ((50, 0.3), (50, 0.74), (206.9, 0.45), (1000, 0.5), (1000, 0.74)):
+        file = thesis.edited({"pipes.supply.bore": f"{pipe} mm", "pipes.supply.meter.bore": f"{beta * pipe} mm"})
+        ring, D = chamber_of(station.calculate(file), "supply"), pipe / 1e3
+        assert max(0.001, (0.005 if beta < 0.65 else 0.01) * D) <= ring.slot * (1 + 1e-9) <= 0.0101
+        assert ring.side**2 >= 3.14159 * D * ring.slot / 2
+        assert ring.depth >= 2 * ring.slot and ring.side < ring.length <= D / 2

@@ -96,3 +96,41 @@ def test_what_is_no_station_file_is_refused(content, code):
 def test_paths_that_fail_are_named(thesis, tmp_path):
     assert "nowhere.toml" in refusal(station.load, tmp_path / "nowhere.toml").message
     assert refusal(thesis.save, tmp_path / "no" / "folder.toml").code == "unwritable-file"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "format = " + "9" * 20_000,
+        "format = 0x" + "f" * 20_000,
+        "format = 0x" + "f" * 300,
+        "name = 1" + "0" * 350,
+        ".".join("a" * 40_000) + " = 1",
+        ".".join(['"a"'] * 40_000) + " = 1",
+        "[" + " . ".join("a" * 40_000) + "]",
+        "x = { " + ".".join("a" * 40_000) + " = 1 }",
+        '"' + "k" * 100_000 + '" = 1',
+        "x = [" + "1," * 400_000 + "]",
+        "x = " + "[" * 50_000,
+        'x = "' + '\\"' * 400_000,
+        "<!DOCTYPE html>" + '<pre id="station-file">\n' * 40_000,
+    ],
+    ids=range(13),
+)
+def test_what_no_station_holds_is_refused_in_a_short_message(line):
+    found = refusal(station.loads, line)
+    assert found.code in ("not-toml", "bad-value")
+    assert len(found.message) < 300
+
+
+def test_dots_and_digits_in_text_and_comments_are_no_keys(thesis):
+    words = "a.b." * 200 + "9" * 500
+    text = f'# {words}\nnotes = """{words}\n"quoted" \'{words}\'"""\n{thesis.text}'
+    assert station.calculate(station.loads(text)).heat_flow == station.calculate(thesis).heat_flow
+
+
+def test_a_file_of_unknown_keys_gets_a_bounded_answer(thesis):
+    with pytest.raises(InputError) as caught:
+        station.calculate(station.loads("".join(f"key{n} = 1\n" for n in range(5000)) + thesis.text))
+    assert len(caught.value.findings) == 50
+    assert refusal(thesis.edited, {".".join("a" * 40_000): 1}).code == "unknown-key"

@@ -37,7 +37,7 @@ def growth(draw: Draw) -> Problem:
     wider = float(steel.growth(celsius + 273.15))
     return Problem(
         f"A plate and its pipe work at {celsius:g} °C. Both are of a steel with α = {alpha:g}·10^{{−6}} per kelvin, so "
-        "β stays as it was. By how many percent is the flow greater than their sizes at 20 °C would give?",
+        "β stays as it was. By what percentage is the flow greater than their sizes at 20 °C would give?",
         answer=wider**2 - 1,
         unit="%",
         within=0.02,
@@ -65,7 +65,7 @@ def expansion(draw: Draw) -> Problem:
     answer, bracket = deficit(p, kappa), 1 - (1 - dp * 1e3 / p) ** (1 / kappa)
     return Problem(
         f"Steam passes an orifice with β = {beta:g} at Δp = {dp:g} kPa. The dial before the plate reads {gauge:g} bar, "
-        f"and κ = {kappa:g}. By how many percent does ε lower the flow?",
+        f"and κ = {kappa:g}. By what percentage does ε lower the flow?",
         answer=answer,
         unit="%",
         within=0.015,

@@ -126,7 +126,8 @@ class StationEditor:
     def choose_pipe(self, *, with_meter: bool = False) -> str:
         """Ask which pipe the page is about; `with_meter` offers only those that have a Δp device, if any has."""
         metered = [name for name in self.pipes if with_meter and self.file.get(f"pipes.{name}.meter")]
-        return self._page.choice("Pipe", metered or self.pipes or ["supply"])
+        sized = next((name for name in self.pipes if self.file.get(f"pipes.{name}.bore")), None)
+        return self._page.choice("Pipe", metered or self.pipes or ["supply"], sized)
 
     def open(self, origin: str, file: StationFile) -> None:
         """Replace the station; `origin` names it in the picker."""
