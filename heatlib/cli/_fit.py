@@ -124,7 +124,7 @@ def _reported(fit: Any, options: argparse.Namespace, chosen: dict[str, str]) -> 
     from heatlib.fits._errors import percent
     from heatlib.fits._program import program_of
 
-    form = {"plain": not options.scaled, "units": chosen}
+    form: dict[str, Any] = {"plain": not options.scaled, "units": chosen}
     precision, findings = fits.single_precision(fit, **form), list(fit.findings)
     if isinstance(fit, fits.TableFit):
         data, table = fit.to_json(), fit.table(scaled=options.scaled)

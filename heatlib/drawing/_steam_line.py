@@ -24,7 +24,7 @@ def steam_line(note: str = "") -> Drawing:
         drawing.text(x, _DIALS + 5, symbol, size=15)
     drawing.box(40, _BOX, 480, 96, "#f1f4f7", FAINT, 6)
     drawing.text(280, _BOX + 22, "A small controller, with no steam tables", size=15)
-    for x, words in ((60, "κ from p and t: how?"), (250, "ε from κ"), (380, "mass flow")):
+    for x, words in ((60, "κ(p, t) = ?"), (250, "ε from κ"), (380, "mass flow")):
         wide, asked = {60: 160, 250: 100, 380: 120}[x], x == 60
         drawing.box(x, _BOX + 42, wide, 36, "white", VERMILION if asked else FAINT, 5)
         drawing.text(x + wide / 2, _BOX + 65, words, size=14, bold=asked)

@@ -26,7 +26,8 @@ from heatlib.fits._judging import Judgement, judge
 from heatlib.fits._polynomial import Fit
 from heatlib.fits._program import Precision, single_precision
 from heatlib.fits._ranges import BetaRange, StateRange, steam_boundary
-from heatlib.fits._table_fit import TableFit, fit_table
+from heatlib.fits._table_fit import TableFit
+from heatlib.fits._table_fitting import fit_table
 from heatlib.fits._targets import TARGETS, Target, steam, target
 
 __all__ = [

@@ -18,7 +18,7 @@ _KINDS = {
 }
 # Headings of uncertainties: sure ones, those that could name a value too (σ), and those that often do (u, s, dp).
 _SURELY_UNCERTAIN = re.compile(
-    r"±|\+/?-|\bu(?:_?c|_?rel|95)?\s*\(\s*[^\W\d]\w*\s*\)|^u_?(?:95|rel)|uncert|\bunc\b|k\s*=\s*2"
+    r"±|\+/?-|\bu(?:_?c|_?rel|95)?\s*\(\s*[^\W\d]\w*\s*\)|^u_?(?:95|rel)|^u\b.*%|uncert|\bunc\b|k\s*=\s*2"
     r"|unsicher|похиб|погреш|невизнач|неопред",
     re.I,
 )
@@ -102,8 +102,8 @@ def choose(
 
     notes = []
     if result is None:
-        others = [column for column in free if column.variable.kind not in ("temperature", "pressure")]
-        result = others[0] if len(others) == 1 and len(free) == 3 else free[-1]
+        after_state = {column.variable.kind for column in free[1:]} == {"temperature", "pressure"}
+        result = free[0] if after_state and not free[0].variable.kind else free[-1]
     if not given:
         given = [column for column in free if column is not result]
         if given[0].variable.kind == "pressure" != given[-1].variable.kind or (

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from heatlib import units
+from heatlib import measures, units
 from heatlib._arrays import Array, Values
 from heatlib._display import Pictured
 from heatlib.charts import Chart
@@ -58,6 +58,7 @@ class Errors(Pictured):
         variables, points = self._as_shown()
         along = (0 if self.variables else -1) if along is None else along
         percent, name = 100 * self.deviations, variables[along].name or variables[along].symbol
+        name = name if self.variables else name[0].lower() + name[1:]
         chart = Chart(f"Deviations against {name}", variables[along].label, "Deviation, %", height=280)
         chart.rule(y=0)
         if percent.ndim < 2:
@@ -107,8 +108,8 @@ def percent(fraction: float) -> str:
 
 
 def everyday(variables: Sequence[Variable], points: Sequence[Array]) -> tuple[list[Variable], list[Array]]:
-    """Turn pascals and kelvins into MPa and °C."""
-    shown = [variable.measured_in({"Pa": "MPa", "K": "°C"}.get(variable.unit, "")) for variable in variables]
+    """Turn pascals and kelvins into the units that results are shown in."""
+    shown = [variable.measured_in(measures.unit(variable.kind) if variable.kind else "") for variable in variables]
     return shown, [old.numbers_in(new.unit, at) for old, new, at in zip(variables, shown, points, strict=True)]
 
 

@@ -149,7 +149,7 @@ def to_csv(fit: AnyFit, *, plain: bool | None = None, units: Units = None) -> by
         zip(["power of x", "power of y"], zip(*program.terms.powers, strict=True), strict=True)
     )
     columns["coefficient"] = program.terms.coefficients
-    same = {"x": x, "y": y, f"factor on the sum ({inputs})": write(program.factor or "1", names)}
+    same: dict[str, Any] = {"x": x, "y": y, f"factor on the sum ({inputs})": write(program.factor or "1", names)}
     if isinstance(fit, TableFit):
         same.popitem()
         if not units:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from heatlib import _text
-from heatlib._arrays import Array
+from heatlib._arrays import Array, Values
 from heatlib._resources import DATA
 from heatlib.findings import Finding, InputError, error, quoted
 from heatlib.fits._columns import Column, variable_of
@@ -41,7 +41,8 @@ def columns_of(source: Any, sheet: str | None, decimal: str | None) -> tuple[lis
         return _tabular.as_numbers(flat, decimal or cells.decimal).reshape(-1, width)
 
     kept = [n for n, row in enumerate(cells.rows) if not str(row[0]).lstrip().startswith(("#", "%", "//"))]
-    rows, lines = [cells.rows[n] for n in kept], np.array([cells.lines[n] for n in kept])
+    rows = [cells.rows[n] for n in kept]
+    lines: Values = np.array([cells.lines[n] for n in kept])
     full = [n for n, row in enumerate(rows[:100]) if sum(cell != "" for cell in row) > 1]
     if len(full) > 1 and (grid := _as_grid(rows[full[0]], rows[full[1]], numeric)):
         names, top, margin = grid
@@ -74,9 +75,11 @@ def _readable(source: Any) -> Any:
         return _text.read_bytes(source, TABLE_LIMIT)
     if hasattr(source, "read"):
         return data.encode() if isinstance(data := source.read(TABLE_LIMIT + 1), str) else data
+    if isinstance(source, pandas.Series):
+        return pandas.DataFrame({source.index.name or "x": source.index, source.name or "value": source.to_numpy()})
     if isinstance(source, Mapping):
         # A pint quantity keeps its unit, in the heading.
-        plain = {
+        plain: dict[str, Any] = {
             f"{name} [{given.units:~C}]" if hasattr(given, "m_as") else name: getattr(given, "magnitude", given)
             for name, given in source.items()
         }

@@ -18,7 +18,8 @@ from heatlib.fits._polynomial import Fit, even_grid, yardstick
 from heatlib.fits._program import AnyFit
 from heatlib.fits._ranges import BetaRange, StateRange
 from heatlib.fits._solver import GREATEST_CONDITION, LEAST_DENOMINATOR, Problem, condition
-from heatlib.fits._table_fit import TABLE_METHODS, TableFit, posed, weights_for
+from heatlib.fits._table_fit import TableFit, posed
+from heatlib.fits._table_fitting import TABLE_METHODS, weights_for
 from heatlib.fits._targets import Target
 from heatlib.fits._terms import Terms, all_terms
 from heatlib.tables import Table
@@ -110,7 +111,7 @@ def front(
         check_range(of, span := over or of.usual_range)
         flat = isinstance(span, BetaRange)
         problem = sampled(of, span, (41, 1) if flat else (21, 21), span.follows_boundary)
-        degrees, title = (7, 0) if flat else (6, 8), f"{of.title or of.name}, for {span.in_words}"
+        degrees, title = (7, 0) if flat else (6, 8), f"{of.title or of.name}: {span.in_words.split(' at ')[-1]}"
         fine = span.scaled(even_grid(span), span.follows_boundary)
         marks = list(_marks(of, span))
 
@@ -122,7 +123,11 @@ def front(
         problem, fine = posed(data, weights), data._scaled(data._grid(101))
         # One spare value of each input checks the fit between the others.
         along, across = ([min(max(len(np.unique(at)) - 2, 1), 8) for at in data.points] + [0])[:2]
-        degrees, title, marks = (along, across), f"{data.value.symbol} of the table", list(_marks_on(data))
+        degrees, title, marks = (
+            (along, across),
+            f"The best formulas for {data.value.name or data.value.symbol}",
+            list(_marks_on(data)),
+        )
         most, make = min(most, max(_checks.distinct_points(data) // 2, 1)), partial(TableFit, data, method, weights)
 
     def search(form: str, pool: Terms, rivals: Sequence[Entry]) -> list[Entry]:

@@ -159,7 +159,7 @@ def _better_units(
         for at, unit in symbols.values()
     ]
     values = dict.fromkeys([value_unit, *(("kJ/kg", "J/kg", "kcal/kg") if variables[-1].unit.endswith("J/kg") else ())])
-    rivals = [
+    rivals: list[tuple[Any, Any]] = [
         (dict(zip(symbols, meanings, strict=True)), unit)
         for *meanings, unit in itertools.islice(itertools.product(*options, values), 60)
     ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heatlib import water
+from heatlib import measures, water
 from heatlib._arrays import Array, Values, floats, where
 from heatlib.findings import InputError, error
 
@@ -59,8 +59,9 @@ class StateRange:
     @property
     def in_words(self) -> str:
         """The range as a sentence gives it."""
-        (cold, hot), (low, high) = self.temperature, self.pressure
-        return f"{self.phase} at {cold - 273.15:g} to {hot - 273.15:g} °C and {low / 1e6:g} to {high / 1e6:g} MPa"
+        ends = (("temperature", self.temperature), ("pressure", self.pressure))
+        spans = (f"{measures.value(low, kind):.6g} to {measures.amount(high, kind)}" for kind, (low, high) in ends)
+        return f"{self.phase} at {' and '.join(spans)}"
 
     @property
     def follows_boundary(self) -> bool:

@@ -1,6 +1,6 @@
 """A formula fitted to a user's table, with the standard errors of its coefficients and a cross-validated error."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,18 +10,15 @@ import numpy as np
 from heatlib._arrays import Array, Values, where
 from heatlib._display import Findings, Pictured
 from heatlib.charts import Chart
-from heatlib.findings import Finding, InputError, assumption, error, finite_or_none, quoted, remark, suggestion
+from heatlib.findings import Finding, InputError, assumption, error, finite_or_none, remark
 from heatlib.fits import _checks
-from heatlib.fits._data import Data, read_table
+from heatlib.fits._data import Data
 from heatlib.fits._errors import Errors, percent, place, poles
-from heatlib.fits._fitting import check_shape, require
-from heatlib.fits._solver import GREATEST_CONDITION, Problem, check_condition, condition
-from heatlib.fits._terms import Line, Power, Terms, all_terms
+from heatlib.fits._solver import GREATEST_CONDITION, Problem, condition
+from heatlib.fits._terms import Line, Power, Terms
 from heatlib.fits._variables import indexed
 from heatlib.tables import Table
 
-TABLE_METHODS = {"least-squares": "Least squares", "minimax": "Minimax"}
-WEIGHTS = {"absolute": "Absolute deviations", "relative": "Relative deviations", "uncertainty": "By the uncertainties"}
 _FOLDS = 10
 
 
@@ -136,7 +133,7 @@ class TableFit(Pictured):
         """What was assumed in reading the table, and every reason to doubt the fit."""
         data, terms = self.data, self._terms
         found = [*data.findings, *_checks.repeats(data, self.residuals)]
-        found += _checks.unchecked(data, self.size, _degrees(terms))
+        found += _checks.unchecked(data, self.size, terms.degrees)
         if terms.in_denominator:
             divisor = terms.denominator(*data._scaled(grid := data._grid()))
             found += poles([divisor], data.inputs, grid, "lower the degrees of the denominator")
@@ -157,7 +154,8 @@ class TableFit(Pictured):
         chart.title, chart.caption = "The table and the fit", "Look between the points too: the fit should not swing."
         if len(data.inputs) == 1:
             return chart.line(along, self(along), "fit")
-        levels = np.unique(data.points[0])
+        levels, counts = np.unique(data.points[0], return_counts=True)
+        levels = levels[counts > 1] if np.median(counts) > 1 else levels
         for level in np.unique(levels[np.linspace(0, len(levels) - 1, 8).round().astype(int)]):
             on_it = data.points[1][data.points[0] == level]
             reach = np.linspace(on_it.min(), on_it.max(), 150) if on_it.size > 1 else along
@@ -260,90 +258,14 @@ class TableFit(Pictured):
     def _headline(self) -> str:
         call = f"{self.data.value.symbol}({', '.join(variable.symbol for variable in self.data.inputs)})"
         checked = f", cross-validated {percent(self.cross_validated.worst)}" if self.cross_validated else ""
-        return f"{call}, {self.size} coefficients, worst deviation {percent(self.worst)}{checked}"
+        count = f"{self.size} coefficient{'s' * (self.size > 1)}"
+        return f"{call}, {count}, worst deviation {percent(self.worst)}{checked}"
 
     def _summary(self) -> Table:
         table = self.table()
         return Table(table.columns, table.rows, f"{self._headline()}. {table.title}", table.digits)
 
 
-def fit_table(
-    table: Any,
-    degrees: int | Sequence[int] = 2,
-    *,
-    method: str = "least-squares",
-    denominator: int | Sequence[int] = 0,
-    keep: int | None = None,
-    weights: str | None = None,
-    units: Mapping[str, str] | None = None,
-    **reading: Any,
-) -> TableFit:
-    """Fit a polynomial, or a ratio of two, to whatever `read_table` takes. Raises `InputError`.
-
-    Parameters
-    ----------
-    degrees, denominator : a degree for each input, or one for all
-        Every product of powers up to them is a term. Unless `inputs` are named, the temperature's degree is first.
-    method : "least-squares" or "minimax"
-    keep : int, optional
-        Keep only so many terms, those that matter most.
-    weights : a key of `WEIGHTS`, optional
-        By default the uncertainties if there are any; else least squares is ordinary, and minimax is relative.
-    units : as for `Data.in_units`
-    **reading : for `read_table`
-
-    >>> line = fit_table({"t, °C": [0, 10, 20, 30], "R, ohm": [100.0, 103.9, 107.8, 111.7]}, 1)
-    >>> [round(c, 6) for c in line.coefficients]
-    [100.0, 0.39]
-    """
-    expected = (
-        {"count": len(degrees)} if isinstance(degrees, Sequence) and len(degrees) in (1, 2) and all(degrees) else {}
-    )
-    data = read_table(table, **expected | reading).in_units(units)
-    above, below = _for_each_input(degrees, data), _for_each_input(denominator, data)
-    check_shape(method, TABLE_METHODS, [*above, *below], keep)
-    pool = all_terms([above[0]] * (above[1] + 1), below)
-    count = min(keep or len(pool.powers), len(pool.powers))
-    _checks.check_enough(data, count, _degrees(pool) if count == len(pool.powers) else (0, 0))
-    problem = posed(data, weights := weights_for(data, method, weights))
-    terms = problem.best_terms(pool, count)
-    mend = "lower the degrees, or add points that vary each input by itself"
-    if not terms.in_denominator:
-        check_condition(problem.slopes(terms), "At these points", mend)
-    terms = problem.solve(terms, method)
-    check_condition(problem.slopes(terms), "At these points", mend)
-    return TableFit(data, method, weights, terms)
-
-
-def weights_for(data: Data, method: str, chosen: str | None) -> str:
-    if chosen is None:
-        relative = method == "minimax" and not _checks.passes_zero(data)
-        return "uncertainty" if data.uncertainties is not None else "relative" if relative else "absolute"
-    require(chosen in WEIGHTS, "unknown-choice", f"{quoted(chosen)} is no weighting", suggestion(chosen, WEIGHTS))
-    has_them = chosen != "uncertainty" or data.uncertainties is not None
-    require(has_them, "no-data", "The table has no uncertainties to weigh by", "name their column")
-    return chosen
-
-
 def posed(data: Data, weights: str) -> Problem:
     sizes: Any = {"absolute": np.ones_like(data.values), "relative": data._yardstick}.get(weights, data.uncertainties)
     return Problem(*data._scaled(data.points), data.values, 1 / np.abs(sizes))
-
-
-def _for_each_input(degrees: int | Sequence[int], data: Data) -> Power:
-    given = list(degrees) if isinstance(degrees, Sequence) else [degrees]
-    if len(data.inputs) == 1 and len(given) == 2 and 0 in given:
-        given.remove(0)
-    inputs = " and ".join(variable.symbol for variable in data.inputs)
-    problem = (
-        f"{len(given)} degrees were given, but the table's only input{'s are' if ' ' in inputs else ' is'} {inputs}"
-    )
-    require(0 < len(given) <= len(data.inputs), "fit-size", problem, "give one degree for each input")
-    return given[0], given[-1] if len(data.inputs) == 2 else 0
-
-
-def _degrees(terms: Terms) -> Power:
-    """One less than the distinct powers of each input, the denominator's counted with the numerator's."""
-    above, below = terms.powers[: terms.in_numerator], [(0, 0), *terms.powers[terms.in_numerator :]]
-    along, across = (len({p[axis] for p in above}) + len({p[axis] for p in below}) - 2 for axis in (0, 1))
-    return along, across

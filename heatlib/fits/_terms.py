@@ -25,6 +25,13 @@ class Terms:
     def in_numerator(self) -> int:
         return len(self.powers) - self.in_denominator
 
+    @property
+    def degrees(self) -> Power:
+        """One less than the distinct powers of x and of y, the denominator's counted with the numerator's."""
+        above, below = self.powers[: self.in_numerator], [(0, 0), *self.powers[self.in_numerator :]]
+        along, across = (len({p[axis] for p in above}) + len({p[axis] for p in below}) - 2 for axis in (0, 1))
+        return along, across
+
     def __call__(self, x: Values, y: Values) -> Values:
         return self._sum(slice(self.in_numerator), x, y) / self.denominator(x, y)
 

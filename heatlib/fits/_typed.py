@@ -38,6 +38,8 @@ _SPELLINGS: tuple[tuple[str, str], ...] = (
     (r"(?<=[-+*/^(=])\s*\n|\n\s*(?=[-+*/^)=])", " "),
 )
 _TOKEN = re.compile(r"\s*(?:((?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[eE][-+]?\d+)?)|([^\W\d]\w*)|(\S))")
+# 1,234 could be either, but 0,234 or 1,23 beside it shows that commas mark decimals.
+_PROVES_COMMA = re.compile(r"(?<!\d)0,\d|\d,(?:\d\d?|\d{4,})(?!\d)")
 # Cyrillic letters that look like the Latin symbols, and the Greek ones by name.
 _ALIKE = {"Т": "T", "т": "t", "Р": "P", "р": "p", "х": "x", "у": "y", "β": "beta", "Θ": "Theta", "θ": "theta"}
 
@@ -84,6 +86,8 @@ def _definitions(text: str, inputs: Sequence[str]) -> Iterator[tuple[str, str]]:
     text = re.sub(r"[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda raised: f"^({raised[0].translate(_SUPERSCRIPTS)})", text)
     text = re.sub(r"[^\S\n]+", " ", unicodedata.normalize("NFKC", text))
     text = re.sub(r"\s*\n\s*", "\n", text)
+    if _PROVES_COMMA.search(text) and not re.search(r"(?i)\d\.\d|pow|expt", text):
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
     for pattern, spelling in _SPELLINGS:
         text = re.sub(pattern, spelling, text)
     # "a = 1, b = 2" is two definitions.

@@ -26,3 +26,8 @@ def test_the_dashboard_shows_the_answer_that_needs_it():
         board = Dashboard(executed("10-meter-run.ipynb")[0]["view"]).set("Pipe", pipe)
         board.set(f"pipes.{pipe}.meter.bore", str(bore)).set(f"pipes.{pipe}.run.upstream.0.distance", str(distance))
         assert problem.mark(board.metrics["Uncertainty of heat flow"]).right
+
+
+def test_a_run_below_column_b_is_given_no_uncertainty():
+    board = Dashboard(executed("10-meter-run.ipynb")[0]["view"]).set("pipes.supply.run.upstream.0.distance", "0.6")
+    assert board.metrics["Uncertainty of flow"] == board.metrics["Uncertainty of heat flow"] == "not known"

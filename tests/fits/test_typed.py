@@ -26,7 +26,7 @@ TABLE = fits.read_table({"t, °C": t, "p, MPa": p, "kappa": 1.3 - 2e-4 * t + 0.0
         r"$\kappa = 1.3 - 2 \times 10^{-4}\,t + \frac{3}{200} p^{2} - \frac{t\,p}{10^{5}}$",
         "kappa = a0 + a1*p + 0.015 p^2\n a0 = 1.3 -\n 0.02 Θ; a1 = -0.001Θ, Θ = t/100",
         "1.3 - 2e-4*(T - 273.15) + [0.015*np.sqrt(p^4) - 1e-5*t.*p]",
-        "1,3 - 0,0002 t + 0,015 р^2 - -(-1e-5) t exp(ln(p))",
+        "1,300 - 0,0002 t + 0,015 р^2 - -(-1e-5) t exp(ln(p))",
     ],
 )
 def test_a_formula_as_people_write_it(text):

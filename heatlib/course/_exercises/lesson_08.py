@@ -68,9 +68,10 @@ def from_sound(draw: Draw) -> Problem:
 @exercise("How much reaches the bill", "by hand", plausible=(0.01, 0.3))
 def effect_on_flow(draw: Draw) -> Problem:
     p, drop, beta, too_high = draw(1, 4, 0.5) * 1e6, draw(0.04, 0.12, 0.01), draw(0.4, 0.7, 0.05), draw(1, 3, 0.5)
-    steam = flow.Fluid.of(water.properties(p, _superheated(draw, p, 40, 100)))
+    state = water.properties(p, _superheated(draw, p, 40, 100))
+    steam = flow.Fluid.of(state)
     plate = flow.Meter(devices.get("orifice-corner"), 0.2 * beta, 0.2)
-    wrong = replace(steam, isentropic_exponent=steam.isentropic_exponent * (1 + too_high / 100))
+    wrong = replace(steam, isentropic_exponent=state.isentropic_exponent * (1 + too_high / 100))
     right, misled = (flow.through(plate, fluid, drop * p) for fluid in (steam, wrong))
     epsilon, bias = right.expansibility, misled.mass_flow / right.mass_flow - 1
     return Problem(
@@ -137,7 +138,7 @@ def choose_degree(draw: Draw) -> Choice:
     x, true = np.linspace(-1, 1, 9), int(draw(1, 3))
     curve = np.polynomial.Chebyshev([100, *(draw(1, 3, 0.1) * draw.one_of([-1, 1]) for _ in range(true))])
     values = curve(x) + [draw(-0.4, 0.4, 0.01) for _ in x]
-    data = fits.Data((Variable("x"),), Variable("y"), (x,), values, None, np.arange(x.size))
+    data = fits.Data((Variable("x"),), Variable("y"), (x,), values, None, np.arange(x.size, dtype=float))
     tried = {degree: fits.fit_table(data, degree) for degree in (1, 2, 3, 6)}
     seen = {degree: fit.errors().rms for degree, fit in tried.items()}
     unseen = {degree: fit.cross_validated.rms for degree, fit in tried.items() if fit.cross_validated}

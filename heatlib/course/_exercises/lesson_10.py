@@ -106,8 +106,9 @@ def tight_corner(draw: Draw) -> Problem:
     run = {f"pipes.{pipe}.run.upstream.0.fitting": "bend", f"pipes.{pipe}.run.upstream.0.distance": f"{distance:g} m"}
     calculation = station.calculate(wider.edited(run))
     draw.require(not has_error(calculation.findings) and calculation.layouts[pipe].addition)
-    assert calculation.budget is not None
-    heat, flow = calculation.budget.relative, calculation.flow_budget(pipe).relative
+    heat, flow = (
+        budget.relative if budget else math.nan for budget in (calculation.budget, calculation.flow_budget(pipe))
+    )
     return Problem(
         f"On the dashboard take the station of the lesson, and its {pipe} pipe. Under “Device and space” make the "
         f"bore {bore:g} mm. Put the device {distance:g} m after a 90° bend. "

@@ -12,7 +12,7 @@ from heatlib.fits import _columns, _files
 from heatlib.fits._data import data_of
 from heatlib.fits._errors import percent
 from heatlib.fits._program import AnyFit
-from heatlib.fits._table_fit import TABLE_METHODS, WEIGHTS
+from heatlib.fits._table_fitting import TABLE_METHODS, WEIGHTS
 from heatlib.fits._variables import Variable
 from heatlib.workbook._kit._page import Page
 
