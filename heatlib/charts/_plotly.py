@@ -60,6 +60,7 @@ def for_page(x: Axis, panels: list[Axis], marks: list[Mark]) -> Json:
     titles += [mark.name for mark in marks if mark.kind in ("heatmap", "contour")]
     return {
         "figure": dumps(figure(x, panels, marks, labelled=False) | {"marks": described}),
+        "rows": len({name for mark in marks if mark.style.get("flat") for name in mark.y.tolist()}),
         "help": {title: text for title in titles if (text := glossary.explain(title))},
     }
 

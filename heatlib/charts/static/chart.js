@@ -61,6 +61,8 @@ heatlib.Figure ??= class {
     this.about.hidden = !this.about.dataset.help;
     this.node.classList.toggle("hl-half", Boolean(spec.half));
     this.node.classList.toggle("hl-clickable", Boolean(spec.click));
+    this.node.classList.toggle("hl-flat", spec.rows > 0);
+    this.node.style.setProperty("--hl-rows", spec.rows);
     this.node.style.setProperty("--hl-height", spec.height);
     this.spec = spec;
   }
@@ -79,9 +81,10 @@ heatlib.Figure ??= class {
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
     this.fit(data, Object.assign(layout, { width, height, dragmode, hoverdistance: click ? 60 : 20 }));
     await Plotly.react(this.plot, { data, layout, config: { displayModeBar: false, typesetMath: false } });
-    if (!first) return;
+    if (!this.plot._fullLayout) return; // removed meanwhile
     this.label();
-    this.plot.on("plotly_afterplot", () => this.label());
+    if (!first) return;
+    this.plot.on("plotly_relayout", () => this.label()); // a zoom
     this.plot.on("plotly_click", ({ points: [point] }) => point && this.spec.click && this.act(this.spec.click, [point.x, point.y, point.fullData.yaxis]));
   }
 
@@ -89,16 +92,29 @@ heatlib.Figure ??= class {
   fit(data, layout) {
     const fold = (text, width) => heatlib.labels.wrap(text, width).join("<br>");
     for (const [name, axis] of Object.entries(layout).filter(([name]) => /^[xy]axis/.test(name))) {
-      const length = name === "xaxis" ? layout.width - 70 : (layout.height - 40) * (axis.domain[1] - axis.domain[0]);
+      const length = name === "xaxis" ? (layout.yaxis.type === "category" ? layout.width * 0.55 : layout.width - 70) : (layout.height - 40) * (axis.domain[1] - axis.domain[0]);
       axis.title.text = fold(axis.title.text, length * 0.85);
       const own = data.filter((trace) => name === "xaxis" || trace.yaxis === name.replace("axis", ""));
       const names = [...new Set(own.flatMap((trace) => (Array.isArray(trace[name[0]]) ? trace[name[0]] : [])))];
+      if (name === "xaxis" && axis.type === "log" && axis.tickvals) this.thin(axis, length);
       if (!names.length || names.length > 60 || names.every((text) => /^[\d\-T:. ]+$/.test(text))) continue;
-      const room = name === "xaxis" ? length / names.length - 8 : layout.width * 0.42;
-      const most = name === "xaxis" ? 4 : Math.max(1, Math.floor(length / names.length / 13));
+      const pitch = length / names.length;
+      const turned = name === "xaxis" && pitch - 8 < Math.max(...names.flatMap((text) => text.split(" ")).map(heatlib.labels.measure));
+      const most = name === "xaxis" && !turned ? 4 : Math.max(1, Math.floor(pitch / 14));
+      const room = turned ? 110 : name === "xaxis" ? pitch - 8 : layout.width * (most > 1 ? 0.42 : 0.58);
       const short = (lines) => lines.slice(0, most).join("<br>") + (lines.length > most ? "…" : "");
-      if (room > 45) Object.assign(axis, { tickvals: names, ticktext: names.map((text) => short(heatlib.labels.wrap(text, room))) });
+      const ticktext = names.map((text) => short(heatlib.labels.wrap(text, room)));
+      Object.assign(axis, { tickvals: names, ticktext, ticklabelstandoff: 3, tickangle: turned ? -90 : 0 });
     }
+  }
+
+  // Keeps only the powers of ten of a crowded log axis. Its ticks run about a decade past each end.
+  thin(axis, length) {
+    const powers = axis.tickvals.map(Math.log10);
+    const decades = axis.range ? Math.abs(axis.range[1] - axis.range[0]) : powers.at(-1) - powers[0] - 2;
+    if (decades < 2 || length / decades > 105) return;
+    const whole = (_, n) => Math.abs(powers[n] - Math.round(powers[n])) < 1e-6;
+    Object.assign(axis, { tickvals: axis.tickvals.filter(whole), ticktext: axis.ticktext.filter(whole) });
   }
 
   label() {

@@ -39,7 +39,7 @@ heatlib.Layout ??= class {
       this.atInputs = entries.at(-1).isIntersecting;
       this.leap.textContent = this.atInputs ? "Results ↑" : "Inputs ↓";
       showLeap();
-    }, { rootMargin: "0px 0px -80px 0px" }).observe(this.inputs);
+    }, { rootMargin: "0px 0px -30px 0px" }).observe(this.inputs);
   }
 
   fit() {
@@ -52,6 +52,16 @@ heatlib.Layout ??= class {
     [this.inputs.style.top, this.outputs.style.top] = tops;
     this.root.classList.toggle("hl-tall-headline", heights.headline > 0.3 * innerHeight);
     for (const [part, height] of Object.entries(heights)) this.root.style.setProperty(`--hl-${part}`, `${height}px`);
+  }
+
+  pair() {
+    const height = (chart) => chart.style.getPropertyValue("--hl-height");
+    const halves = [...this.outputs.querySelectorAll(":scope > .hl-half")];
+    for (const chart of this.outputs.querySelectorAll(":scope > .hl-chart:not(.hl-half)")) chart.style.removeProperty("--hl-row");
+    while (halves.length) {
+      const row = halves.splice(0, halves[0].nextElementSibling === halves[1] ? 2 : 1);
+      for (const chart of row) chart.style.setProperty("--hl-row", Math.max(...row.map(height)));
+    }
   }
 
   // With no Python behind the page, the inputs only show their values.

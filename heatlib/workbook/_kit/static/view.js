@@ -96,6 +96,7 @@ heatlib.View ??= class {
       node.figure?.remove();
       this.nodes.delete(key);
     }
+    this.layout.pair();
     this.layout.fit();
     if (frame.query !== null) heatlib.carry?.(frame.query, frame.carried);
     await Promise.all(this.figures.map((figure) => figure.draw().catch(console.error)));
