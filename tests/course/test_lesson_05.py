@@ -19,7 +19,7 @@ def test_the_limit_of_a_difference_by_hand():
 
 
 def test_the_least_difference_gives_the_allowed_limit_back():
-    for problem, (allowed, _, least, percent) in variants("5.5"):
+    for problem, (allowed, _, least, percent) in variants("5.4"):
         assert 100 * limits.permissible_errors("2", percent / 100, problem.answer, least).total == pytest.approx(
             allowed
         )

@@ -121,8 +121,8 @@ def other_instruments(draw: Draw) -> Problem:
     total, (absolute, relative, _) = _of_thesis(grade, percent, r), limits.SENSOR_CLASSES[grade]
     return Problem(
         f"On the dashboard, start from the lesson's station. Give its supply a Δp error of {percent:g} % of the span "
-        f"and a thermometer of class {grade}. Under “Shared”, set the correlation of C between like devices to {r:g}. "
-        "What is the expanded uncertainty of the heat flow?",
+        f"and a thermometer of class {grade} (“Sensor class”). Under “Shared”, set the correlation of C between like "
+        f"devices to {r:g}. What is the expanded uncertainty of the heat flow?",
         answer=total,
         unit="%",
         margin=0.02,

@@ -86,6 +86,29 @@ def three_terms(draw: Draw) -> Problem:
     )
 
 
+@exercise("How small a temperature difference?", "by hand", plausible=(3, 16))
+def least_difference(draw: Draw) -> Problem:
+    percent, allowed = draw(5, 25, 5), draw(4.5, 6.5, 0.25)
+    parts = limits.permissible_errors("2", percent / 100, math.inf)
+    fixed = 100 * float(parts.total)
+    return Problem(
+        f"A contract allows an error limit of {allowed:g} %. The meter is of class 2, is rated from 3 K, and runs at "
+        f"{percent:g} % of its rated flow. Below what temperature difference does its class no longer promise that?",
+        answer=12 / (allowed - fixed),
+        unit="K",
+        difference=True,
+        within=0.02,
+        slips={
+            "That counts the sensor pair's 3·Δt_min/Δt only. The calculator adds one more.": 9 / (allowed - fixed),
+            "The pair and the calculator also have a fixed 0.5 % each.": 12 / (allowed - fixed + 1),
+        },
+        hint="Add up the parts that do not depend on Δt. What is left of the allowance must cover 4·Δt_min/Δt.",
+        solution=f"The flow sensor takes 2 + 0.02/{percent / 100:g} = {fixed - 1:.2f} %, and the fixed parts 1 %.\n"
+        f"That leaves {allowed - fixed:.2f} % for 4 × 3/Δt, so Δt = 12/{allowed - fixed:.2f} = "
+        f"{12 / (allowed - fixed):.1f} K.",
+    )
+
+
 @exercise("A mild day with two flowmeters", "with the tools", plausible=(2.5, 15))
 def mild_day(draw: Draw) -> Problem:
     flow, percent, hot, back = draw(4, 20, 2), draw(8, 20, 2), draw(65, 75, 5), draw(45, 55, 5)
@@ -110,29 +133,6 @@ def mild_day(draw: Draw) -> Problem:
     )
 
 
-@exercise("How small a temperature difference?", "with the tools", plausible=(3, 16))
-def least_difference(draw: Draw) -> Problem:
-    percent, allowed = draw(5, 25, 5), draw(4.5, 6.5, 0.25)
-    parts = limits.permissible_errors("2", percent / 100, math.inf)
-    fixed = 100 * float(parts.total)
-    return Problem(
-        f"A contract allows an error limit of {allowed:g} %. The meter is of class 2, is rated from 3 K, and runs at "
-        f"{percent:g} % of its rated flow. Below what temperature difference does its class no longer promise that?",
-        answer=12 / (allowed - fixed),
-        unit="K",
-        difference=True,
-        within=0.02,
-        slips={
-            "That counts the sensor pair's 3·Δt_min/Δt only. The calculator adds one more.": 9 / (allowed - fixed),
-            "The pair and the calculator also have a fixed 0.5 % each.": 12 / (allowed - fixed + 1),
-        },
-        hint="Add up the parts that do not depend on Δt. What is left of the allowance must cover 4·Δt_min/Δt.",
-        solution=f"The flow sensor takes 2 + 0.02/{percent / 100:g} = {fixed - 1:.2f} %, and the fixed parts 1 %.\n"
-        f"That leaves {allowed - fixed:.2f} % for 4 × 3/Δt, so Δt = 12/{allowed - fixed:.2f} = "
-        f"{12 / (allowed - fixed):.1f} K.",
-    )
-
-
 @exercise("Buy the cheapest that will do", "judgement")
 def cheapest(draw: Draw) -> Choice:
     percent, allowed = draw(10, 50, 5), draw.one_of([3, 4, 5, 8])
@@ -145,7 +145,8 @@ def cheapest(draw: Draw) -> Choice:
     best = next(offer for offer, limit in found.items() if 100 * limit < allowed)
     return Choice(
         f"A building draws off {percent:g} % of its supply as hot water, and must know that amount within {allowed} %. "
-        "Two flowmeters of 1 % cost least, two of 0.5 % cost more, and three of 1 % cost most. Which do you buy?",
+        "Two flowmeters of 1 % cost least, two of 0.5 % cost more, and three of 1 % cost most. Going by volumes, "
+        "which do you buy?",
         answer=best,
         slips={
             offer: f"That gives {100 * limit:.1f} %, "
