@@ -30,7 +30,7 @@ class Chamber(NamedTuple):
         narrowest, widest = millimetres(self.slots[0], "up"), millimetres(self.slots[1], "down")
         area = math.pi * self.pipe_bore * self.slot / 2 / _MM**2
         rows = [
-            ["Bore of the ring b", millimetres(self.pipe_bore), "D to 1.04 D"],
+            ["Bore of the ring b", f"{self.pipe_bore / _MM:g} mm", "D to 1.04 D"],
             ["Width of the slot a*", millimetres(self.slot), f"{narrowest} to {widest}"],
             ["Depth of the slot f*", millimetres(self.depth), "2 a or more"],
             [

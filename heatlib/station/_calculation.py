@@ -20,7 +20,7 @@ from heatlib.station._file import StationFile, load
 from heatlib.station._instrument_checks import instrument_findings, uncertainty_findings
 from heatlib.station._meter_checks import meter_findings, wetness_findings
 from heatlib.station._pipe_table import pipe_table
-from heatlib.station._range import Ranges, loss_findings
+from heatlib.station._range import Ranges, sizing_findings
 from heatlib.station._rule_effects import weigh_rules
 from heatlib.station._schema import PipeSection, Station, validate
 from heatlib.station._state_checks import state_findings
@@ -228,7 +228,7 @@ def calculate(source: StationFile | str | os.PathLike[str]) -> Calculation:
             findings.append(remark("unused-run", problem, f"{path}.run", "follow the meter's own manual"))
         if pipe.meter and pipe.meter.thickness and (plate := _plate(station, name, result, equipment, rules)):
             findings += [finding.under(f"{path}.meter") for finding in plate.findings]
-    findings += loss_findings(station, result)
+    findings += sizing_findings(station, result)
     findings += instrument_findings(station, system, equipment, budget)
     findings += uncertainty_findings(station, model, budget, result)
     findings += _heat_flow_findings(result.heat_flow, has_error(findings))

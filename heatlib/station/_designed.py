@@ -13,13 +13,12 @@ from heatlib.findings import Finding, InputError
 from heatlib.station._calculation import calculate
 from heatlib.station._design import OF_OLD_DEVICE, as_it_stands, duty, has_flow, pipe_names, with_stand_ins
 from heatlib.station._file import StationFile
-from heatlib.station._range import span_of
+from heatlib.station._range import STAND_IN, span_of
 from heatlib.station._schema import validate
 from heatlib.station._wall_checks import EDGE_KEYS
 from heatlib.tables import Table
 
 _OF_ANY_PIPE = ("default-used", "default-instruments", "unverified-rule", "rule-overridden")
-_DEFAULT_TRANSMITTER = {"name": "Default figure: replace it from the data sheet", "reduced": "0.25 %"}
 
 
 def designed(file: StationFile, meter: design.Design) -> StationFile:
@@ -51,7 +50,7 @@ def designed(file: StationFile, meter: design.Design) -> StationFile:
 def _transmitters(file: StationFile, meter: design.Design) -> dict[str, Any]:
     wanted, transmitter = meter.curve.duty, meter.curve.transmitter
     table = f"pipes.{wanted.pipe}.instruments.{'complex' if wanted.equipment.pipes[wanted.pipe].complex else 'dp'}"
-    main, in_use = file.get(table) or _DEFAULT_TRANSMITTER, units.unit(wanted.dp_unit)
+    main, in_use = file.get(table) or STAND_IN, units.unit(wanted.dp_unit)
     changes: dict[str, Any] = {table: main}
     if meter.second:
         # A narrower range inherits the rest of the chain by itself.

@@ -12,7 +12,7 @@ from heatlib._arrays import Array
 from heatlib._display import Findings, Shown
 from heatlib.design._range import FlowRange, edge_flows, flow_range, held_down_to
 from heatlib.design._remarks import high_loss
-from heatlib.findings import Finding, InputError, error
+from heatlib.findings import Finding, InputError, assumption, error
 from heatlib.rules import Rules
 from heatlib.station._duty_schema import FlowsSection
 from heatlib.station._equipment import equipment_of
@@ -21,6 +21,8 @@ from heatlib.tables import Table
 from heatlib.uncertainty import Equipment, model_of
 from heatlib.units import Quantity
 
+# What a design writes where the file describes no Δp transmitter.
+STAND_IN = {"name": "Default figure: replace it from the data sheet", "reduced": "0.25 %"}
 _CIRCUITS = ("supply", "return"), ("hot-water", "circulation")
 
 
@@ -194,9 +196,14 @@ class Ranges(Shown):
         return np.sort(loads[(loads >= least * (1 - 1e-12)) & (loads <= 1)])[::-1]
 
 
-def loss_findings(station: Station, result: energy.Result) -> Iterator[Finding]:
-    """Remark on each meter that loses more than a tenth of its line pressure."""
+def sizing_findings(station: Station, result: energy.Result) -> Iterator[Finding]:
+    """Remark on each meter that loses more than a tenth of its line pressure, or still has a design's stand-in figure."""
     for name, pipe in station.pipes.items():
+        main = pipe.instruments.dp
+        if pipe.meter and main and {"name": main.name, "reduced": main.reduced and main.reduced.text} == STAND_IN:
+            problem = f"In {name}, the Δp transmitter is taken to err by at most {STAND_IN['reduced']} of its span"
+            mend, effect = "give your own figure from its data sheet", "It sets the least measurable flow."
+            yield assumption("default-instruments", problem, f"pipes.{name}.instruments.dp", mend, effect=effect)
         if pipe.meter and (metered := result.pipes[name].flow):
             loss, pressure = float(metered.pressure_loss), float(metered.fluid.pressure)
             yield from high_loss(name, loss, pressure, pipe.meter.dp.unit.text)

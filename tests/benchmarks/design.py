@@ -16,6 +16,7 @@ def main():
         rows += [
             (f"{name}: 500 β with their budgets and limits, ms", 1e3 * seconds(curve, 31), "< 30"),
             (f"{name}: the optimum and the one to buy, ms", 1e3 * seconds(lambda duty=duty: design.optimise(duty)), ""),
+            (f"{name}: the one to buy alone, ms", 1e3 * seconds(lambda duty=duty: design.solve_to_buy(duty)), ""),
             (f"{name}: the front over all devices, s", seconds(lambda duty=duty: design.front(duty)), "< 0.5"),
         ]
     show("Design", rows)

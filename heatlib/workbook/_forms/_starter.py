@@ -24,6 +24,8 @@ def is_open(page: Page) -> bool:
 
 def starter_form(page: Page, take: Callable[[station.StationFile], None]) -> None:
     """Ask the questions, show the design as soon as they are answered, and hand the new file to `take`."""
+    page._outputs.clear()  # the tabs of the view, which have nothing to show meanwhile
+    page._tabs, page._tab = (), ""
     answers: dict[str, str] = {}
     groups: dict[str, list[str]] = {}
     for key in QUESTIONS:
