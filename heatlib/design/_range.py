@@ -93,7 +93,10 @@ class FlowRange(Pictured):
             problem = f"The meter in {self.pipe} does not cover its range, {span}: {self.obstacle}"
         else:
             problem = f"The uncertainty of the flow in {self.pipe} reaches {units.percent(self.worst, 3)} {span}"
-        problem += f". {'The required ' * (self.required is not None)}{allowed} holds {self.reach(unit)}"
+        holds = (
+            "does not hold even at the largest flow" if np.isnan(self.least_measurable) else f"holds {self.reach(unit)}"
+        )
+        problem += f". {'An uncertainty of' if self.required is None else 'The required'} {allowed} {holds}"
         path = f"pipes.{self.pipe}.instruments.required_uncertainty"
         found = remark if self.required is None else error
         yield found("range-not-met", problem, path, mend, value=self.worst, limit=self.allowed)

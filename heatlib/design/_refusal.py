@@ -25,6 +25,7 @@ def no_design(duty: Duty, sweep: Curve, asked: tuple[str, float, Curve] | None =
     mend = ", or ".join(words for words, _ in ways) or _last_resort(sweep)
     layout = duty.layout_at(duty.meter.device.beta_range[0]) if sweep.forbidden["run"].all() else None
     of_run = [f.under(f"pipes.{duty.pipe}.run") for f in (layout.findings if layout else ()) if f.severity == "error"]
+    of_run = [found for found in of_run if not (found.code == "run-too-long" and "straight pipe" in mend)]
     return [error("no-design", problem, mend=mend, fix=ways[0][1] or None if ways else None), *of_run]
 
 

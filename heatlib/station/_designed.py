@@ -143,7 +143,13 @@ def _as_built(file: StationFile, solution: design.Solution) -> Findings:
     replaced = {(found.code, found.field) for found in of_built}
     own = [f for f in solution.findings if (f.code, f.field) not in replaced and not _of_other(f, others)]
     kept = (f for f in own if f.code != "default-instruments" or f.field.startswith(f"pipes.{pipe}."))
-    return Findings([*kept, *of_built])
+    # The other pipes now run at the new largest flow, which their own meters may not suit.
+    elsewhere = (
+        replace(found, severity="remark", problem=f"At this duty, in another pipe: {found.problem}", fix=None)
+        for found in as_it_stands(built).findings
+        if found.severity == "error" and found.field.startswith(others)
+    )
+    return Findings([*kept, *of_built, *elsewhere])
 
 
 def _of_other(found: Finding, others: tuple[str, ...]) -> bool:

@@ -172,13 +172,13 @@ class Ranges(Shown):
         held, worst = held_down_to(loads, uncertainty, required), float(uncertainty.max())
         least, largest = (units.unit(span.unit).spell(flow, 4) for flow in (span.least, span.largest))
         state = f"reaches {units.percent(worst, 3)}" if math.isfinite(worst) else "is not defined everywhere"
-        reach = "not even at the largest flow"
+        reach = "does not hold even at the largest flow"
         if math.isfinite(held):
-            reach = f"down to {units.unit(span.unit).spell(held * span.largest, 3, 'up')}"
+            reach = f"holds down to {units.unit(span.unit).spell(held * span.largest, 3, 'up')}"
         yield error(
             "range-not-met",
             f"The uncertainty of the heat flow {state} from {largest} down to {least}. The required {required.text} "
-            f"holds {reach}",
+            f"{reach}",
             "instruments.required_uncertainty",
             "require a smaller uncertainty of each flow and design the meters anew, or narrow the range",
             value=worst,
@@ -197,7 +197,7 @@ class Ranges(Shown):
 
 
 def sizing_findings(station: Station, result: energy.Result) -> Iterator[Finding]:
-    """Remark on each meter that loses more than a tenth of its line pressure, or still has a design's stand-in figure."""
+    """Remark on each meter that loses over a tenth of its line pressure, or keeps a design's stand-in figure."""
     for name, pipe in station.pipes.items():
         main = pipe.instruments.dp
         if pipe.meter and main and {"name": main.name, "reduced": main.reduced and main.reduced.text} == STAND_IN:

@@ -168,6 +168,14 @@ def test_a_run_that_is_too_short_is_told_how_much_pipe_it_needs(thesis):
     assert solved(file.edited(found.fix)).explanation.startswith("The bore is set by the straight pipe available")
 
 
+def test_a_duty_that_overruns_the_other_pipe_s_transmitter_is_a_warning():
+    file = station.example("full-station")
+    findings = station.design_findings(file, solved(file, "return"))
+    assert [(f.severity, f.field) for f in findings if f.code == "instrument-range"] == [
+        ("remark", "pipes.supply.instruments.dp.upper")
+    ]
+
+
 def test_a_meter_outside_the_heat_flow_has_no_energy_objective(thesis):
     file = thesis.edited({"scheme": "closed-supply"})
     assert refusal(solved, file, "return", objective="energy").code == "not-in-heat-flow"
