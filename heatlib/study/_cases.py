@@ -52,7 +52,9 @@ def held(system: energy.System, flows: Mapping[str, Values]) -> tuple[energy.Sys
         variable = f"{name}.{system.pipes[name].flow_variable}"
         lost = ~np.isfinite(moved[variable])
         readings[variable] = where(lost, system[variable], moved[variable])
-        beyond[name] = lost & np.isfinite(flows_of(system)[name]) if np.any(lost) else False
+        beyond[name] = np.any(lost) and lost & np.isfinite(
+            energy.evaluate(system, past_limits=True).pipes[name].mass_flow
+        )
     return system.with_values(readings), beyond
 
 
