@@ -103,10 +103,11 @@ class Problem:
     def _words(self) -> dict[str, str]:
         """What fills the gaps in `REPLIES`."""
         unit = units.pretty(self.unit)
+        margin = f"{self.margin or 0:g} {'percentage points' if unit == '%' else unit}".strip()
         return {
             "answer": self.spell(self.answer),
             "unit": unit,
-            "tolerance": f"{100 * self.within:g} %" if self.margin is None else f"{self.margin:g} {unit}".strip(),
+            "tolerance": f"{100 * self.within:g} %" if self.margin is None else margin,
             "example": f"12.5 {unit}".strip(),
         }
 
