@@ -66,15 +66,19 @@ def main(pages=30):
         memory = sum(process.memory_info().rss for process in (server, *server.children(recursive=True))) / 1e9
         for visitor in visitors:
             visitor.leave()
-        # A lesson's full run, which has the lowest priority, goes on after its page has closed.
-        driver.comes_true(lambda: sum(child.nice() < 19 for child in server.children()) <= 2)
+        # A lesson's full run, which has a lower priority, goes on after its page has closed.
+        driver.comes_true(lambda: sum(child.nice() == server.nice() for child in server.children()) <= 2)
         rows = [
             ("pages opened within, s", max(opened) - min(opened), "<= 1"),
             ("the first is live after, s", min(live), ""),
             ("the last is live after, s", max(live), ""),
             ("pages with their own right answer", right, f">= {pages}"),
             ("resident memory of the server and its kernels, GB", memory, "<= 8"),
-            ("kernels left after closing: the spares", sum(child.nice() < 19 for child in server.children()), "<= 2"),
+            (
+                "kernels left after closing: the spares",
+                sum(child.nice() == server.nice() for child in server.children()),
+                "<= 2",
+            ),
         ]
     show("A class", rows)
 

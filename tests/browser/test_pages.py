@@ -116,6 +116,8 @@ def test_a_dashboard_works_inside_a_box_beside_figure_widgets(visitor):
     assert visitor.open("boxed.ipynb").slide("Side", 8).metric("Result") == "64"
     assert visitor.page.get_by_text("In a box").is_visible()
     visitor.page.wait_for_function("document.querySelectorAll('.barlayer .point').length === 6")
+    visitor.page.set_viewport_size({"width": 390, "height": 800})
+    visitor.page.wait_for_function("[...document.querySelectorAll('.main-svg')].every(one => one.clientWidth <= 390)")
 
 
 def test_a_page_whose_kernel_is_killed_comes_back_with_its_inputs(visitor):

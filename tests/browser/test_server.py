@@ -101,7 +101,14 @@ def test_the_token_guards_every_answer_and_stays_out_of_the_log(browser, own):
             fetch(address, f"{path}?token=class-7")
         fetch(address, "/login?next=%2F%3Ftoken%3Dclass-7x")
         fetch(address, "/voila/render/index.ipynb?token=class-7x")
-        visitor = driver.Visitor(browser, address).open("whole.ipynb?token=class-7")
+        visitor = driver.Visitor(browser, address)
+        visitor.page.goto(f"{address}/voila/render/whole.ipynb?Side=5")
+        for password in ("class-7x", "class-7"):
+            visitor.page.get_by_label("password").fill(password)
+            visitor.page.get_by_role("button", name="Log in").click()
+            visitor.page.wait_for_selector(".hl-dashboard" if password == "class-7" else ".hl-failure")
+        assert visitor.settle().metric("Result") == "25"
+        visitor.open("whole.ipynb?token=class-7")
         assert not any("class-7" in value for value in kernel_of(visitor).environ().values())
         visitor.leave()
         assert "missing.ipynb" in log_of(server) and "class-7" not in log_of(server)

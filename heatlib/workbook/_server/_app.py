@@ -35,6 +35,7 @@ class _Workbook(Voila):
         shared = {"site": Site(Path(self.root_dir), "/voila/render/", "/heatlib/"), "runs": FullRuns()}
         return [
             ("/", RedirectHandler, {"url": "/voila/render/index.ipynb", "permanent": False}),
+            ("/login", _token.Login, {"site": shared["site"]}),
             ("/voila/render/(.*)", _pages.Page, shared),
             ("/heatlib/outputs/(.*)", _pages.LessonOutputs, shared),
             ("/heatlib/kernel/(.*)", _pages.NewKernel, shared),
@@ -92,6 +93,7 @@ def serve(
         config.Voila.port, config.Voila.port_retries = port, 0
     if token:
         config.Voila.token = token
+    config.PasswordIdentityProvider.allow_password_change = False
     config.VoilaConfiguration.multi_kernel_manager_class = PageKernels
     config.VoilaConfiguration.allow_template_override = config.VoilaConfiguration.allow_theme_override = "NO"
     config.VoilaConfiguration.extension_denylist = ["jupyterlab_pygments"]

@@ -42,7 +42,7 @@ def _math_font() -> bytes:
 _MAKERS: dict[str, tuple[str, Callable[[], bytes]]] = {
     "page.js": (
         _SCRIPT,
-        lambda: _joined(kit.SCRIPTS, "outputs.js", "line.js", "page.js"),
+        lambda: _joined(kit.SCRIPTS, "outputs.js", "line.js", "widgets.js", "page.js"),
     ),
     "page.css": (_STYLE, lambda: _joined(kit.STYLES, "page.css")),
     "plotly.flat.js": (_SCRIPT, lambda: _plotly.trimmed(kit.plotly_script().read_text(encoding="utf-8")).encode()),

@@ -25,12 +25,14 @@ class Site:
     def asset(self, name: str) -> str:
         return f"{self.assets}{name}?v={_assets.asset(name).version}"
 
-    def opening(self, notebook: Notebook | None, *, title: str = "", still: bool = False) -> Markup:
+    def opening(
+        self, notebook: Notebook | None, *, title: str = "", still: bool = False, navigation: bool = True
+    ) -> Markup:
         return Markup(
             parts().opening(
                 title=notebook.title if notebook else title,
                 heading=_prose.markdown(notebook.heading if notebook else f"# {title}"),
-                links=self._links(notebook),
+                links=self._links(notebook) if navigation else [],
                 asset=self.asset,
                 traces=_plotly.TRACES,
                 draws=bool(notebook and notebook.code),

@@ -31,10 +31,10 @@ def transport() -> str:
 
 
 def lower_priority(process_id: int) -> None:
-    """Let a process have only the time that the pages leave. Windows has no such call in Python's library."""
+    """Let the pages' kernels go before a process. Windows has no such call in Python's library."""
     if sys.platform != "win32":
         with contextlib.suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, process_id, 19)
+            os.setpriority(os.PRIO_PROCESS, process_id, os.getpriority(os.PRIO_PROCESS, 0) + 10)
 
 
 def prepare() -> None:

@@ -61,8 +61,7 @@
 
   heatlib.connect = (session) => {
     heatlib.line = new heatlib.Line(session);
-    // Voila's front end calls these while it starts.
-    window.display_cells = window.update_loading_text = window.voila_heartbeat = () => {};
+    if (session.heavy) heatlib.tendWidgets();
   };
 
   heatlib.announce = (text) => {
