@@ -12,11 +12,12 @@ import numpy as np
 from heatlib import units
 from heatlib.findings import InputError, error, quoted
 from heatlib.station import StationFile
-from heatlib.study._keys import Input, Setting, input_at, inputs_of
+from heatlib.study._keys import Input, Setting, input_at, inputs_of, pipes_of
 
 CASE_LIMIT = 250_000
 FILE_LIMIT = 20_000_000
 _LABELS = ("case", "name", "scenario")
+_COMMENTS = ("note", "notes", "remark", "remarks", "comment", "comments")
 _HEADING = re.compile(r"(.+?)\s*(?:,\s*(.+)|\[(.+)\]|\((.+)\))")
 
 
@@ -120,7 +121,7 @@ def table_of(file: StationFile, cases: Any) -> tuple[list[Axis], Any]:
     for heading, cells in frame.items():
         if str(heading).strip().casefold() in _LABELS:
             names = pandas.Index(cells.fillna("").astype(str), name="case")
-        else:
+        elif str(heading).strip().casefold() not in _COMMENTS:
             axes.append(_column(file, str(heading).strip(), cells.tolist(), bare_is_si=not from_file))
     if not (axes and len(frame)):
         mend = "head each column with a key such as pipes.return.temperature, and give a row for each case"
@@ -166,7 +167,10 @@ def _column(file: StationFile, heading: str, cells: list[Any], *, bare_is_si: bo
     parted = _HEADING.fullmatch(heading[:400])
     if parted and "." in (parted[2] or parted[3] or parted[4]).rstrip(".").partition(" ")[0]:
         parted = None  # the comma or the bracket is part of a pipe's name
-    varied, unit = input_at(file, parted[1] if parted else heading), parted and (parted[2] or parted[3] or parted[4])
+    varied, unit = (
+        input_at(file, _as_path(file, parted[1] if parted else heading)),
+        parted and (parted[2] or parted[3] or parted[4]),
+    )
     positions: dict[Any, int] = {}
     settings: list[Setting] = []
     steps = []
@@ -182,6 +186,17 @@ def _column(file: StationFile, heading: str, cells: list[Any], *, bare_is_si: bo
         mend = f"add one to each cell, or to the heading, as in “{varied.path}, {varied.unit and varied.unit.text}”"
         raise InputError(replace(first, mend=mend) if first.code == "missing-unit" else first)
     return Axis(varied, settings, np.array(steps, int))
+
+
+def _as_path(file: StationFile, heading: str) -> str:
+    """Undo a spreadsheet's capitals and blanks. A pipe's name keeps its own."""
+    if not any(heading.startswith(f"pipes.{name}.") for name in pipes_of(file)):
+        heading = heading.casefold()
+    for name in sorted(pipes_of(file), key=len, reverse=True):
+        for lead in (f"pipes.{name}.", f"pipes.{name}.".casefold()):
+            if heading.startswith(lead):
+                return f"pipes.{name}." + heading.removeprefix(lead).casefold().replace(" ", "_")
+    return heading.replace(" ", "_")
 
 
 def _cell(varied: Input, cell: Any, unit: str | None, bare_is_si: bool) -> Setting:

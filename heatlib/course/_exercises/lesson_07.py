@@ -147,7 +147,7 @@ def wider_bore(draw: Draw) -> Problem:
         unit="",
         slips={"That is the narrow plate's whole bill.": before, "That is the bill that is left.": after},
         hint="Read the cost of pumping at each β.",
-        solution=f"The bill falls from {before:.0f} to {after:.0f}, which saves {before - after:.0f} a year.",
+        solution=f"The bill falls from {before:.0f} to {after:.0f}, which saves {round(before) - round(after)} a year.",
     )
 
 
