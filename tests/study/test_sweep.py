@@ -118,7 +118,8 @@ TABLES = {
     "cells.csv": f"case,{RETURN},{VOLUME}\nmild,40.5 °C,3 m3/h\ncold,45 °C,\n".encode(),
     "headings.csv": f"Name;{RETURN}, °C;{VOLUME} [m3/h]\r\nmild;40,5;3\r\n\r\ncold;45;\r\n".encode("cp1252"),
     "units.txt": f"case\t{RETURN}\t{VOLUME}\n\t°C\tl/min\nmild\t40.5\t50\ncold\t45\t100\n".encode("utf-16"),
-    "capitals.csv": f"CASE,{RETURN.upper()},Pipes.Return.Volume Flow,Remarks\nmild,40.5 °C,3 m3/h,x\ncold,45 °C,,\n".encode(),
+    "capitals.csv": f"CASE,{RETURN.upper()},Pipes.Return.Volume Flow,Remarks\n".encode()
+    + "mild,40.5 °C,3 m3/h,x\ncold,45 °C,,\n".encode(),
     "titles.xlsx": workbook([["Case", "return: temperature, °C", f"{VOLUME} (m3/h)"], ["mild", 40.5, 3], ["cold", 45]]),
 }
 

@@ -1,6 +1,7 @@
 """Pressure loss and its price."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -133,10 +134,15 @@ def least_beta(draw: Draw) -> Problem:
     )
 
 
+@cache
+def _duty(tonnes: float) -> design.Duty:
+    return station.duty("thesis", "supply", max_flow=f"{tonnes:g} t/h")
+
+
 @exercise("What a wider bore saves", "with the tools", plausible=(20, 5000))
 def wider_bore(draw: Draw) -> Problem:
     tonnes, narrow, wide = draw(120, 200, 10), draw(0.4, 0.48, 0.02), draw(0.54, 0.6, 0.02)
-    meters = design.curve(station.duty("thesis", "supply", max_flow=f"{tonnes:g} t/h"), [narrow, wide])
+    meters = design.curve(_duty(tonnes), [narrow, wide])
     draw.require(bool(meters.allowed.all()))
     before, after = meters.pumping_cost
     return Problem(

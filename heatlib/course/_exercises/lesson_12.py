@@ -141,11 +141,16 @@ def _with_dp_held(tried: np.ndarray, megawatts: float) -> float:
     return float(np.interp(-1e6 * megawatts, -heat_flow, tried))
 
 
+@cache
+def _with_real_bore(millimetres: float) -> study.Bias:
+    return study.bias(_thesis().file, {"pipes.supply.meter.bore": f"{millimetres:g} mm"})
+
+
 @exercise("The wrong plate", "with the tools", plausible=(-15, 15))
 def wrong_plate(draw: Draw) -> Problem:
     bore = draw(90.5, 95, 0.1)
     draw.require(abs(bore - 92.8) > 0.45)
-    found = study.bias(_thesis().file, {"pipes.supply.meter.bore": f"{bore:g} mm"})
+    found = _with_real_bore(bore)
     true, billed = found.flows["supply"]
     return Problem(
         f"The thesis station's flow computer is set for a bore of 92.8 mm, but the plate in the supply pipe has "

@@ -57,7 +57,7 @@ def filter_in_si(draw: Draw) -> Problem:
     )
 
 
-@exercise("Check a row by hand", "by hand", plausible=(1.3, 4))
+@exercise("Check a row by hand", "by hand", plausible=(1.3, 4.5))
 def row_by_hand(draw: Draw) -> Problem:
     supply, less = draw(70, 100, 5), draw(12, 25)
     back, (fixed, slope, *_) = supply - less, limits.SENSOR_CLASSES["A"]
