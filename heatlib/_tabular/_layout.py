@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 
 from heatlib._tabular._numbers import is_unit, with_unit
 from heatlib.findings import InputError, error
@@ -41,8 +42,8 @@ def find_headings(rows: list[list[str]]) -> tuple[int, int | None]:
         mend = "add one that names each column and its unit"
         raise InputError(error("no-headings", "The file has no row of headings above its data", mend=mend))
     last = above[-1]
-    for heading, below in ((above[-2] if len(above) > 1 else None, last), (last, last + 1)):
-        if heading is not None and below < first and _are_units([rows[below][n] for n in words[below] & columns]):
+    for heading, below in (*list(pairwise(above))[:-3:-1], (last, last + 1)):
+        if below < first and _are_units([rows[below][n] for n in words[below] & columns]):
             return heading, below
     return last, None
 

@@ -17,12 +17,14 @@ MARKS = {"point": ".", "comma": ",", None: None}
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DATE = re.compile(r"\d{1,4}\.\d\d?\.\d{2}(\d\d)?")
 _NOISE = str.maketrans(dict.fromkeys(" \t\r\n\u00a0\u2009\u202f'’") | {"−": "-", "–": "-"})
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _LONGEST = 80
 
 
 def with_unit(cell: str) -> tuple[str, str]:
     """Part a cell such as "3,4 m³/h" into its tidied number, which is empty if it has none, and its unit."""
-    if not (match := NUMBER.match(cell := cell.strip())) or len(cell) > _LONGEST:
+    cell = cell.strip() if cell.isascii() else cell.strip().translate(_FULL_WIDTH)
+    if not (match := NUMBER.match(cell)) or len(cell) > _LONGEST:
         return "", ""
     number, rest = match[0].translate(_NOISE), cell[match.end() :]
     return (number, rest) if not rest or is_unit(rest) else ("", "")

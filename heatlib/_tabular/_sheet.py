@@ -24,6 +24,7 @@ class Sheet:
 
     `preview` holds its first rows of data as text, and `first_line` is the line on which they begin.
     `decimal_mark` is the one that the preview's cells prove, if they prove one. `size` is in bytes, unpacked.
+    `title` is whatever stands above the headings.
     """
 
     headings: list[str]
@@ -34,6 +35,7 @@ class Sheet:
     decimal_mark: str | None
     name: str = ""
     size: int = 0
+    title: str = ""
     _grid: Any = None
     _first: int = 0
     _marks: Sequence[set[str]] = ()
@@ -176,6 +178,7 @@ def _sheet(name: str, grid: Grid) -> Sheet:
         shown.pop() if len(shown) == 1 else None,
         name,
         grid.size,
+        " ".join(cell for row in rows[:heading_row] for cell in row if cell),
         grid,
         first,
         marks,

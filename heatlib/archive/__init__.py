@@ -23,9 +23,9 @@ from heatlib.archive._integration._export import (
 from heatlib.archive._integration._meters import AllMeters, total_of
 from heatlib.archive._options import Answer, Options, Question
 from heatlib.archive._reading import AnyStation, Reader, checked, prepare, read
-from heatlib.archive._reading._columns import Column, roles_for
 from heatlib.archive._reading._readings import Readings
-from heatlib.archive._reading._sources import EXAMPLES, UPLOAD_LIMIT, open_sheet
+from heatlib.archive._reading._roles._columns import Column, roles_for
+from heatlib.archive._reading._rows._sources import EXAMPLES, UPLOAD_LIMIT, open_sheet
 from heatlib.archive._reasons import REASONS
 
 __all__ = [

@@ -51,6 +51,10 @@ STAMPS = {
             "%Y-%m-%dT%H:%M:%S+01:00[Europe/Oslo]",
             "%d.%m.%Y %H.%M",
             "%d.%m.%Y %H",
+            "%d.%m.%y %Hч",
+            "%y%m%d%H%M",
+            "%H:%M %d.%m.%Y",
+            "%a %b %d %H:%M:%S %Y",
         )
     },
     "Unix nanoseconds": timed(time=TIMES.as_unit("ns").astype("int64")),
@@ -111,6 +115,12 @@ def test_no_hole_is_bridged_without_a_finding():
     assert (result.energy, "step-changed" in codes(result)) == (pytest.approx(EACH[:-1] @ np.diff(slower)), True)
 
 
+def test_a_hole_is_judged_by_the_step_around_it():
+    hours = np.r_[0:30, 30 + np.r_[0:10, 13:23] / 6]
+    result = read(table({heading: values[0] for heading, values in PLAIN.items()}, at(hours).round("s")))
+    assert (result.energy, codes(result)["gaps"].value) == pytest.approx((EACH[0] * (hours[-1] - 0.5), 1800))
+
+
 def test_logging_on_change_is_asked_about_and_then_held():
     hours = np.random.default_rng(1).exponential(0.4, 25).cumsum().round(2)
     content = table(PLAIN, at(hours).round("s"), "%Y-%m-%d %H:%M:%S")
@@ -155,6 +165,9 @@ SERIES = {
     b"double,string,string\n" + INFLUX.to_csv(index=False).encode(),
     "a gateway": GATEWAY.to_csv(index=False, sep=";", decimal=",").encode(),
     "a DataFrame": GATEWAY,
+    "units in its cells": GATEWAY.assign(Messwert=GATEWAY["Messwert"].astype(str) + " " + GATEWAY["Einheit"]).drop(
+        columns="Einheit"
+    ),
     "JSON lines": GATEWAY.to_json(orient="records", lines=True, date_format="iso").encode(),
     "staggered columns": APART.to_csv(index=False).encode(),
     "a file for each series": [table({heading: values}) for heading, values in PLAIN.items()],

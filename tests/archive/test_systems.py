@@ -93,6 +93,7 @@ def test_each_system_works_with_no_station_and_with_the_one_that_it_saves(name):
         ),
         ("gauge-or-absolute", {"Steam (t/h)": FLOW, "Steam (bar)": 9.98675, "Steam (°C)": 184}, TONNES * DRY.h * 1e3),
         ("which-system", OPEN | {"Return flow (m3/h)": 0.92 * FLOW}, hourly()[:-1].sum()),
+        ("glycol", PLAIN | {"Fluid": "Propylenglykol"}, hourly()[:-1].sum()),
         ("glycol", PLAIN | {"Ethylene glycol (%)": 0}, hourly()[:-1].sum()),
     ],
 )
@@ -118,6 +119,14 @@ def test_constants_stand_in_for_what_is_not_logged():
     columns = {"Steam flow (t/h)": FLOW, "Steam temp (°C)": 240}
     assert read(table(columns), pressure=1.1e6).energy == pytest.approx(TONNES * HOT)
     assert read(table(OPEN), cold_water=288.15).energy == pytest.approx(drawn_off(15))
+
+
+def test_the_user_s_side_overrules_a_digit():
+    by_hand = sum(
+        hourly()[:-1] * [water_at(b).rho / water_at(a).rho for a, b in zip(SUPPLY[:-1], RETURN, strict=False)]
+    )
+    content = table({"t1, °C": SUPPLY, "t2, °C": RETURN, "G1, м3/ч": FLOW})
+    assert read(content, flow_side="return").energy == pytest.approx(by_hand)
 
 
 def test_one_logged_pressure_serves_both_pipes():

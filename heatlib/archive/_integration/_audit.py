@@ -8,9 +8,9 @@ from heatlib import units
 from heatlib._arrays import Array
 from heatlib.archive._integration._intervals import Intervals
 from heatlib.archive._reading._binding import Binding
-from heatlib.archive._reading._clock import DAY, HOUR, spelled_time
-from heatlib.archive._reading._columns import Column
 from heatlib.archive._reading._log import Log
+from heatlib.archive._reading._roles._columns import Column
+from heatlib.archive._reading._rows._clock import DAY, HOUR, spelled_time
 from heatlib.archive._reasons import CODES, REASONS
 from heatlib.findings import Finding, assumption, error, quoted, remark
 

@@ -16,9 +16,9 @@ from heatlib.archive._integration import _audit, _totals
 from heatlib.archive._integration._intervals import Intervals, intervals_of
 from heatlib.archive._options import Options
 from heatlib.archive._reading import _binding
-from heatlib.archive._reading._clock import HOUR, Clock, as_datetime
-from heatlib.archive._reading._columns import CLOSED_PIPES, Column
 from heatlib.archive._reading._readings import Readings
+from heatlib.archive._reading._roles._columns import CLOSED_PIPES, Column
+from heatlib.archive._reading._rows._clock import HOUR, Clock, as_datetime
 from heatlib.archive._reading._saving import with_answers
 from heatlib.archive._reasons import CODES, LAST_COUNTED, SPANS
 from heatlib.charts import Chart

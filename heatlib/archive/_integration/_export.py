@@ -9,8 +9,8 @@ from heatlib import __version__, measures, units
 from heatlib.archive._integration._energy import Energy
 from heatlib.archive._integration._meters import AllMeters
 from heatlib.archive._integration._totals import PERIODS
-from heatlib.archive._reading._columns import Column, heading_in
 from heatlib.archive._reading._readings import Readings
+from heatlib.archive._reading._roles._columns import Column, heading_in
 from heatlib.archive._reasons import REASONS
 from heatlib.findings import Finding
 from heatlib.tables import Table, printable

@@ -13,10 +13,10 @@ from heatlib.archive._integration._points import evaluate_points, picked
 from heatlib.archive._options import Options
 from heatlib.archive._reading import _registers
 from heatlib.archive._reading._binding import Binding
-from heatlib.archive._reading._clock import DAY, as_datetime
-from heatlib.archive._reading._columns import Column
 from heatlib.archive._reading._log import Log
-from heatlib.archive._reading._units import kind_of
+from heatlib.archive._reading._roles._columns import Column
+from heatlib.archive._reading._roles._units import kind_of
+from heatlib.archive._reading._rows._clock import DAY, as_datetime
 from heatlib.archive._reasons import CODES, LAST_COUNTED
 
 

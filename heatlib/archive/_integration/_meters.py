@@ -17,7 +17,7 @@ from heatlib.archive._integration._energy import Energy, added_up, audited
 from heatlib.archive._integration._intervals import Intervals
 from heatlib.archive._options import Question
 from heatlib.archive._reading import Reader, checked
-from heatlib.archive._reading._clock import HOUR
+from heatlib.archive._reading._rows._clock import HOUR
 from heatlib.archive._reasons import CODES
 from heatlib.findings import Finding, InputError, error, finite_or_none, has_error
 from heatlib.tables import Table
@@ -89,6 +89,8 @@ class AllMeters(Energy):
 
 def total_of(reader: Reader, progress: Progress | None) -> AllMeters:
     """Read and integrate each meter by its own evidence. Raises `InputError` with every question that one asks."""
+    if has_error(reader.findings):
+        checked(reader.one())
     meters, refused, bindings = dict[str, Energy](), dict[str, list[Finding]](), {}
     for done, (name, readings) in enumerate(reader.each(), 1):
         try:
@@ -101,8 +103,8 @@ def total_of(reader: Reader, progress: Progress | None) -> AllMeters:
             progress(done / len(reader.survey.meters))
         if len(refused) > 5 and not meters and all(isinstance(found[0], Question) for found in refused.values()):
             break  # a question about the whole file
-    if not meters or has_error(reader.findings):
-        raise InputError(*next(iter(refused.values()), ()), *reader.findings)
+    if not meters:
+        raise InputError(*next(iter(refused.values())))
     _share_budgets(list(meters.values()))
     meters = {name: audited(own, bindings[name]) for name, own in meters.items()}
     findings = [*_gathered(meters), *reader.findings]
@@ -152,7 +154,8 @@ def _merged(meters: list[Energy]) -> Intervals:
     edges = np.clip(_totals.edges_of(replace(first._intervals, span=span), first._clock, "hour", 0)[0], *span)
     joules, kilograms, seconds = np.zeros((3, edges.size - 1))
     for own in meters:
-        rates, hourly = (own._intervals.heat_flow, own._intervals.mass_flows[own._carrier], 1.0), _fits(own, edges)
+        rates: list[Any] = [own._intervals.heat_flow, own._intervals.mass_flows[own._carrier], 1.0]
+        hourly = _fits(own, edges)
         for total, rate in zip((joules, kilograms, seconds), rates, strict=True):
             total += rate * own._intervals.duration if hourly else _totals.summed(own._intervals, rate, edges)
     kept = seconds > 0

@@ -11,7 +11,7 @@ from heatlib._arrays import Array, Values
 from heatlib.archive._integration._intervals import Intervals
 from heatlib.archive._integration._points import picked
 from heatlib.archive._reading._binding import with_readings
-from heatlib.archive._reading._clock import DAY, HOUR, Clock, as_datetime
+from heatlib.archive._reading._rows._clock import DAY, HOUR, Clock, as_datetime
 from heatlib.uncertainty import COVERAGE_FACTOR, Budget, Row, model_of
 
 PERIODS = ("hour", "day", "month")

@@ -8,12 +8,12 @@ from typing import Any
 from heatlib import station as stations
 from heatlib._tabular import Progress, Sheet
 from heatlib.archive._options import Options
-from heatlib.archive._reading._columns import CLOSED_PIPES, Column, heading_in
-from heatlib.archive._reading._meters import ALL
 from heatlib.archive._reading._readings import Readings, of_meter
-from heatlib.archive._reading._sources import open_sheet
-from heatlib.archive._reading._survey import Survey
-from heatlib.archive._reading._times import listed
+from heatlib.archive._reading._roles._columns import CLOSED_PIPES, Column, heading_in
+from heatlib.archive._reading._rows._meters import ALL
+from heatlib.archive._reading._rows._sources import open_sheet
+from heatlib.archive._reading._rows._survey import Survey
+from heatlib.archive._reading._rows._times import listed
 from heatlib.findings import Finding, InputError, error, has_error, remark
 
 AnyStation = stations.Calculation | stations.StationFile | str | os.PathLike[str] | None
@@ -50,9 +50,12 @@ class Reader:
         return self.options.meter == ALL and list(self.survey.meters) != [ALL]
 
     def one(self) -> Readings:
-        """Return the readings of the only meter, or of the first, with the findings about the file."""
-        rows = next(iter(self.survey.meters.values()))
-        readings = of_meter(self.survey, rows, self._known, self.options, alone=True)
+        """Return the readings of the only meter, or of the longest, with the findings about the file."""
+        rows = max(self.survey.meters.values(), key=len)
+        try:
+            readings = of_meter(self.survey, rows, self._known, self.options, alone=True)
+        except InputError as refusal:  # an open question may be its cause
+            raise InputError(*(f for f in self.findings if f.severity == "error"), *refusal.findings) from None
         return replace(readings, findings=sorted([*readings.findings, *self.findings], key=lambda f: f.severity))
 
     def each(self) -> Iterator[tuple[str, Readings | InputError]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from heatlib import energy, station
 from heatlib.archive._options import Options
-from heatlib.archive._reading._columns import FLOW_SOURCES, OWN_COUNTS, Column
+from heatlib.archive._reading._roles._columns import FLOW_SOURCES, OWN_COUNTS, Column, role_of
 from heatlib.findings import Finding, InputError, assumption, error, remark
 
 
@@ -63,11 +63,14 @@ def bind(columns: list[Column], system: energy.System, options: Options) -> Bind
 
 
 def faults(binding: Binding, system: energy.System) -> Iterator[Finding]:
-    """Yield an error for each column that the station can make no use of."""
+    """Yield an error for each column that the station can make no use of, or lacks."""
     for name, column in binding.flows.items():
         if column.quantity == "dp" and not system.pipes[name].meter:
             problem = f"Δp gives a flow only through a device, and the pipe {name} has none"
             yield error("missing-meter", problem, f"columns.{column.role}", "give a station file that describes it")
+    for name in (name for name in binding.carriers if binding.flows and name not in binding.flows):
+        role = role_of(name, "dp" if system.pipes[name].meter else "flow")
+        yield error("missing-flow", f"No column gives the flow in {name}", f"columns.{role}", "name its column")
     counted = any(column.quantity == "temperature_register" for column in binding.temperatures.values())
     if counted and not any(column.quantity == "volume" for column in binding.flows.values()):
         problem = "A m³·°C register gives a temperature only with a register of volume"

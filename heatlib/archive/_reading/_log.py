@@ -10,8 +10,8 @@ from heatlib._arrays import Array, Values
 from heatlib.archive._options import Answer, ask
 from heatlib.archive._reading import _faults, _registers
 from heatlib.archive._reading._binding import Binding
-from heatlib.archive._reading._clock import Clock
-from heatlib.archive._reading._columns import Column
+from heatlib.archive._reading._roles._columns import Column
+from heatlib.archive._reading._rows._clock import Clock
 from heatlib.archive._reasons import CODES
 from heatlib.findings import Finding, InputError, error, quoted, remark
 

@@ -11,19 +11,21 @@ from heatlib import station, units
 from heatlib._arrays import Values
 from heatlib._display import Shown
 from heatlib.archive._options import Options, ask, choices
-from heatlib.archive._reading import _binding, _log, _spacing, _systems, _times
-from heatlib.archive._reading._candidates import Headings
-from heatlib.archive._reading._clock import DAY, as_datetime
-from heatlib.archive._reading._columns import Column
-from heatlib.archive._reading._evidence import Evidence
+from heatlib.archive._reading import _binding, _log, _spacing
 from heatlib.archive._reading._log import Log
-from heatlib.archive._reading._long import Long
-from heatlib.archive._reading._mapping import Mapping
-from heatlib.archive._reading._questions import Outcome
-from heatlib.archive._reading._sources import FILE, Stack
-from heatlib.archive._reading._survey import Survey
-from heatlib.archive._reading._units import column_unit
-from heatlib.archive._reading._words import is_heading_of
+from heatlib.archive._reading._roles import _systems
+from heatlib.archive._reading._roles._candidates import Headings
+from heatlib.archive._reading._roles._columns import Column
+from heatlib.archive._reading._roles._evidence import Evidence
+from heatlib.archive._reading._roles._mapping import Mapping
+from heatlib.archive._reading._roles._questions import Outcome
+from heatlib.archive._reading._roles._units import column_unit
+from heatlib.archive._reading._roles._words import is_heading_of
+from heatlib.archive._reading._rows import _times
+from heatlib.archive._reading._rows._clock import DAY, as_datetime
+from heatlib.archive._reading._rows._long import Long
+from heatlib.archive._reading._rows._sources import FILE, Stack
+from heatlib.archive._reading._rows._survey import Survey
 from heatlib.archive._reasons import CODES
 from heatlib.findings import Finding, assumption, has_error, quoted, remark
 from heatlib.tables import Table
@@ -79,20 +81,21 @@ def of_meter(
         written = {heading: values if whole else values[source] for heading, values in survey.written.items()}
         evidence = Evidence(log.time, written, atmosphere, "°F" if survey.metric is False else "°C")
         mapping = Mapping(
-            Headings(survey.meanings, survey.given, evidence, calculation and calculation.system), options
+            Headings(survey.meanings, survey.given, evidence, calculation.system if calculation else None), options
         )
         outcome = Outcome(mapping, survey.sheet, survey.metric)
         changed, of_numbers = survey.confirm_numbers([column.heading for column in outcome.columns])
         if not changed:
             break
     columns = outcome.columns
-    recognition = _systems.Recognition(columns, mapping, options)
+    recognition = _systems.Recognition(columns, mapping, options, survey.notes)
     findings = [*of_numbers, *outcome.findings, *recognition.findings, *findings]
     if calculation is None:
         calculation, assumed = _systems.stand_in(columns, recognition.system, options)
         findings += assumed
     binding = _binding.bind(columns, calculation.system, options)
-    findings += _binding.faults(binding, calculation.system)
+    asked = {found.field for found in findings if found.severity == "error"}
+    findings += [found for found in _binding.faults(binding, calculation.system) if found.field not in asked]
     options = replace(options, system=recognition.system, date_order=survey.stamps.order or options.date_order)
     if survey.stamps.ranged or any("start" in survey.meanings[column.heading].tags for column in survey.columns):
         options = replace(options, stamp=options.stamp or "start")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from heatlib._arrays import Array, Values
-from heatlib.archive._reading._clock import DAY
+from heatlib.archive._reading._rows._clock import DAY
 
 REGISTERS = ("volume", "mass", "temperature_register", "energy")
 _LONGEST_DROPOUT, _MOST_FALLS = 5000, 20000
@@ -30,7 +30,7 @@ def behaviour(values: Array, step: float, terse: bool) -> str:
         return "register"
     steps = np.diff(level)
     moves = steps[steps > 0]
-    low = level[0] < 200 * np.median(moves) and level.max() < 4 * level[0]
+    low = 2 * np.median(moves) < level[0] < 200 * np.median(moves) and (level.max() < 4 * level[0] or step > 0.9 * DAY)
     dips = np.any((steps < 0) & (level[1:] > level[:-1] / 2))
     uneven = 2 < rising < 48 and (terse or moves.std() > 0.55 * moves.mean())
     return "rising" if low and rising > 1 and (step > 0.9 * DAY or dips or uneven) else "register"

@@ -9,8 +9,8 @@ import numpy as np
 from heatlib import station, units
 from heatlib._arrays import Array
 from heatlib.archive._options import Options
-from heatlib.archive._reading._columns import Column
-from heatlib.archive._reading._systems import is_stand_in
+from heatlib.archive._reading._roles._columns import Column
+from heatlib.archive._reading._roles._systems import is_stand_in
 from heatlib.station._archive_schema import ArchiveSection
 
 

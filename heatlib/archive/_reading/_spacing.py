@@ -8,9 +8,9 @@ from heatlib import units
 from heatlib._arrays import Array, Values
 from heatlib.archive._options import Options, ask, choices
 from heatlib.archive._reading._binding import Binding
-from heatlib.archive._reading._clock import DAY, HOUR, spelled_time
 from heatlib.archive._reading._log import Log, conflicts
 from heatlib.archive._reading._registers import REGISTERS
+from heatlib.archive._reading._rows._clock import DAY, HOUR, spelled_time
 from heatlib.archive._reasons import CODES
 from heatlib.findings import Finding, assumption, remark
 
@@ -19,13 +19,17 @@ def usual_steps(time: Array) -> Array:
     """Return for each row the step at which the logger was running, which may change along the file."""
     steps = np.diff(time) if time.size > 1 else np.ones(1)
     usual = np.full(steps.size, np.quantile(steps[:: 1 + steps.size // 100_001], 0.5, method="lower"))
-    longer = steps > 1.5 * usual
-    if longer.any():
+    if np.any(other := (steps > 1.5 * usual) | (1.5 * steps < usual)):
         # A few long steps in a row are holes. A new step must last, and the more so if it is too coarse to be trusted.
         starts = np.flatnonzero(np.r_[True, np.abs(np.diff(steps)) > 0.25 * steps[1:]])
         lengths = np.diff(np.r_[starts, steps.size])
-        lasting = np.repeat(lengths >= np.where(steps[starts] > 1.05 * HOUR, 24, 8), lengths)
-        usual = np.where(longer & lasting, steps, usual)
+        lasting = lengths >= np.where(other[starts] & (steps[starts] > 1.05 * HOUR), 24, 8)
+        if np.any(lasting & other[starts]):
+            own = np.where(other[starts], np.add.reduceat(steps, starts) / lengths, usual[0])[lasting]
+            # Between two lasting steps, the longer one serves.
+            after = np.searchsorted(starts[lasting], starts)
+            around = np.maximum(own[np.maximum(after - ~lasting, 0)], own[np.minimum(after, own.size - 1)])
+            usual = np.repeat(around, lengths)
     return np.r_[usual, usual[-1]][: time.size]
 
 
@@ -88,7 +92,7 @@ def align(
             continue
         usual, waits = usual_steps(time) if time.size > 1 else np.full(1, step), np.diff(time, append=np.inf)
         holds = on_change | (waits <= 1.5 * usual)
-        bridged += np.count_nonzero(spanned := ~holds & (waits <= (options.bridge or 0)))
+        bridged += int(np.count_nonzero(spanned := ~holds & (waits <= (options.bridge or 0))))
         until = time + np.where(holds | spanned, waits, usual)
         latest = np.maximum(np.searchsorted(time, grid, "right") - 1, 0)
         # The first reading also stands for less than a step before it.

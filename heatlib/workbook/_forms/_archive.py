@@ -53,7 +53,7 @@ def archive_form(
     given = given | {key.removeprefix(_COLUMN): text for key, text in page.kept.items() if key.startswith(_COLUMN)}
     hour, options = options.day_start, replace(options, columns=given, day_start=0)
     own = file and (editor.peek() or file)  # computed once, however the options change
-    wanted = options.sheet or (file and file.get("archive.sheet"))
+    wanted = options.sheet or (file.get("archive.sheet") if file else None)
 
     def progress(begin: float, share: float) -> None:
         page.progress(f"Reading and computing… {100 * (begin + share / 2):.0f} %")
@@ -154,7 +154,7 @@ def _example_for(editor: StationEditor) -> str:
 
 def _needs_device(data: bytes) -> bool:
     from heatlib import archive
-    from heatlib.archive._reading._columns import meanings_of
+    from heatlib.archive._reading._roles._columns import meanings_of
 
     try:
         quantities = {said.quantity for said in meanings_of(archive.open_sheet(data), {}).values()}
@@ -197,7 +197,7 @@ def _mapping_form(
     page: Page, name: str, sheet: "archive.Sheet", readings: "archive.Readings", wanted: list[str]
 ) -> None:
     from heatlib import archive, units
-    from heatlib.archive._reading._units import QUANTITIES
+    from heatlib.archive._reading._roles._units import QUANTITIES
 
     by_role = {column.role: column for column in readings.columns}
     roles = archive.roles_for({name: name for name in readings.calculation.system.pipes})

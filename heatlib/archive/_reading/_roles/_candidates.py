@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from heatlib import energy
-from heatlib.archive._reading._columns import CLOSED_PIPES, FLOW_SOURCES, Column, Given
-from heatlib.archive._reading._evidence import Evidence
-from heatlib.archive._reading._headings import Meaning
+from heatlib.archive._reading._roles._columns import CLOSED_PIPES, FLOW_SOURCES, Column, Given
+from heatlib.archive._reading._roles._evidence import Evidence
+from heatlib.archive._reading._roles._headings import Meaning
 
 # Ranks. A column below NAMED is taken only if it has no rival, and a temperature of UNIT_ONLY never is.
 WITH_THE_FLOW, WHOLE, NAMED, PARTLY, ELSEWHERE, UNIT_ONLY = 5, 4, 3, 2, 1, 0

@@ -13,7 +13,7 @@ import numpy as np
 from heatlib._arrays import Array, Values
 from heatlib._tabular._grids import codes_of
 from heatlib.archive._options import ask, choices
-from heatlib.archive._reading._clock import written
+from heatlib.archive._reading._rows._clock import written
 from heatlib.findings import Finding, assumption, error, quoted
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -32,7 +32,7 @@ _CLOCK = r"(?P<hour>\d\d?)[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,](?P
 _PACKED_CLOCK = r"(?P<hour>\d\d)(?:(?P<minute>\d\d)(?P<second>\d\d)?)?"
 _ZONE = (
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>[a-z]{1,4})??"
-    r" ?(?:(?P<sign>[-+])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?(?: [a-z]{3,4}| ?[\[(].*)?"
+    r" ?(?:(?P<sign>[-+])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?(?: [a-z]{3}[a-z/_ ]*| ?[\[(].*)?"
 )
 _UNTIL = r"(?P<until> ?(?:-|to|\.\.) ?\d[-\d:./ ]*)"
 _DATES = (
@@ -42,17 +42,26 @@ _DATES = (
     rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*[. ]+(?P<day>\d\d?),? +(?P<year>\d{{4}})",
 )
 _PACKED_DATE = r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)"
-_TIMES = (_CLOCK + _ZONE, _CLOCK + _UNTIL, rf"(?P<hour>\d\d?){_UNTIL}", r"(?P<hour>\d\d?) ?(?:(?P<half>[ap])m|h)?")
+_TIMES = (
+    _CLOCK + _ZONE,
+    _CLOCK + _UNTIL,
+    rf"(?P<hour>\d\d?){_UNTIL}",
+    r"(?P<hour>\d\d?) ?(?:(?P<half>[ap])m|h|[^ -~]{1,6}\.?)?",
+)
 _MOMENTS = [
     re.compile(rf"['\s]*(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?{moment}\s*", re.I)
     for moment in (
-        *(rf"{date}(?:(?:,? +|t|_| - ){time})?" for time in _TIMES for date in _DATES),
+        *(rf"{date}(?:(?:,? +|t|_| - | kl\.? | at ){time})?" for time in _TIMES for date in _DATES),
         rf"{_PACKED_DATE}[t_ -](?:{_CLOCK}){_ZONE}",
         rf"{_PACKED_DATE}[t_ -]{_PACKED_CLOCK}{_ZONE}",
+        rf"(?P<year>\d\d)(?P<month>\d\d)(?P<day>\d\d)[t_ -](?=\d{{4}}){_PACKED_CLOCK}",
+        *(rf"{_CLOCK},? +{date}" for date in _DATES),
+        rf"(?P<name>{'|'.join(_MONTHS)}) +(?P<day>\d\d?) {_CLOCK}{_ZONE} (?P<year>\d{{4}})",
         r"(?P<year>\d{4})-(?P<month>\d\d)",
     )
 ]
 _PACKED = re.compile(rf"\s*{_PACKED_DATE}(?:{_PACKED_CLOCK})?\s*")
+_PACKED_SHORT = re.compile(rf"\s*(?P<year>\d\d)(?P<month>\d\d)(?P<day>\d\d)(?=\d{{4}}){_PACKED_CLOCK}\s*")
 _TIMES_OF_DAY = [re.compile(rf"['\s]*{time}\s*", re.I) for time in _TIMES]
 _SERIAL = re.compile(r"\s*\d+([.,]\d*)?(e\+?\d+)?\s*", re.I)
 _DAY, _EXCEL_EPOCH = 86400.0, -25569
@@ -74,6 +83,10 @@ class Stamps(NamedTuple):
     findings: tuple[Finding, ...] = ()
 
 
+def month_number(cell: str) -> str:
+    return str(_MONTHS.index(cell[:3].lower()) + 1) if cell[:3].lower() in _MONTHS else cell
+
+
 def looks_like_date(cell: str) -> bool:
     return len(cell) < 80 and _matched(_MOMENTS, cell.replace("–", "-")) is not None
 
@@ -88,7 +101,7 @@ def read_moments(cells: Any, heading: str, order: str | None) -> Stamps:
     # Every reading of a date such as 01/02/24 is kept, until the column shows which is meant.
     offset = np.full(len(cells), np.nan)
     readings = offset[None].copy()
-    marks, ranged = set(), False
+    marks, ranged = set[str](), False
     for rows, shape, field in _shapes(cells):
         if match := _matched(_MOMENTS, shape):
             parts, clock, year = match.groupdict(), _clock(match, field), field(match, "year")
@@ -107,7 +120,7 @@ def read_moments(cells: Any, heading: str, order: str | None) -> Stamps:
                 )
             offset[rows], ranged = _offset(match, field), ranged or bool(parts.get("until"))
         elif _SERIAL.fullmatch(shape):
-            readings[:, rows], offset[rows] = _from_numbers(cells[rows], _PACKED.fullmatch(shape), field)
+            readings[:, rows], offset[rows] = _from_numbers(cells[rows], shape, field)
     offset, ranged = _offsets_or_ranges(offset, ranged)
     if not marks:
         return Stamps(readings[0], offset, ranged)
@@ -141,12 +154,17 @@ def _matched(patterns: list[re.Pattern[str]], text: str) -> re.Match[str] | None
     return next(filter(None, (pattern.fullmatch(text) for pattern in patterns)), None)
 
 
-def _from_numbers(cells: Any, packed: re.Match[str] | None, field: Any) -> tuple[Array, Values]:
+def _from_numbers(cells: Any, shape: str, field: Any) -> tuple[Array, Values]:
     """Read stamps such as 2025011306, Excel's serial days, or Unix time in s, ms, µs or ns."""
-    if packed:
-        dates = midnight(*(field(packed, name) for name in ("year", "month", "day"))) + _clock(packed, field)
-        if 2 * np.count_nonzero(np.isfinite(dates)) > dates.size:
-            return dates, np.nan
+    for pattern, share in ((_PACKED, 0.5), (_PACKED_SHORT, 0.99)):
+        if match := pattern.fullmatch(shape):
+            year, month, day = (field(match, name) for name in ("year", "month", "day"))
+            dates = midnight(year if pattern is _PACKED else _century(year), month, day) + _clock(match, field)
+            # Now and then a Unix time is also a date and a time of day, but many in a row are not.
+            if np.mean(np.isfinite(dates)) > share and (
+                pattern is _PACKED or np.min(year) > 19 or np.unique(dates).size > 9
+            ):
+                return dates, np.nan
     with np.errstate(all="ignore"):
         number = np.strings.replace(cells, b",", b".").astype(float)
         unix = number / 1e3 ** np.clip(np.floor((np.log10(number) - 8) / 3), 0, 3)
@@ -177,7 +195,7 @@ def _shapes(cells: Any) -> Iterator[tuple[Any, str, Any]]:
         order, counts = np.argsort(codes, kind="stable") if firsts.size > 1 else codes, np.bincount(codes)
         ends = np.cumsum(counts)
         for code in np.argsort(-counts)[:_SHAPE_LIMIT]:
-            rows = order[ends[code] - counts[code] : ends[code]] if firsts.size > 1 else slice(None)
+            rows: Any = order[ends[code] - counts[code] : ends[code]] if firsts.size > 1 else slice(None)
 
             def field(match: re.Match[str], name: str, own: Any = letters[rows]) -> Any:
                 begin, end = match.span(name) if name in match.re.groupindex else (0, 0)

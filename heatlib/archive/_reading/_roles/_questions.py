@@ -1,5 +1,6 @@
 """From the picks to columns in their roles, with the assumptions and the questions that they leave."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,11 +10,11 @@ from heatlib import units
 from heatlib._tabular import Sheet, as_numbers
 from heatlib.archive._options import Answer, ask
 from heatlib.archive._reading import _registers
-from heatlib.archive._reading._candidates import UNIT_ONLY, Pick
-from heatlib.archive._reading._columns import FLOW_SOURCES, OWN_COUNTS, Column
-from heatlib.archive._reading._mapping import Mapping
-from heatlib.archive._reading._times import described, listed
-from heatlib.archive._reading._units import QUANTITIES, kind_of, multiplier, scaled
+from heatlib.archive._reading._roles._candidates import UNIT_ONLY, Pick
+from heatlib.archive._reading._roles._columns import FLOW_SOURCES, OWN_COUNTS, Column
+from heatlib.archive._reading._roles._mapping import Mapping
+from heatlib.archive._reading._roles._units import QUANTITIES, kind_of, multiplier, scaled
+from heatlib.archive._reading._rows._times import described, listed
 from heatlib.findings import Finding, assumption, error, quoted, remark
 
 _USUAL_UNITS = {
@@ -130,13 +131,22 @@ class Outcome:
         if settled:
             role = self._role(column)
             answers = [Answer(units.pretty(unit), {"columns": {role: f"{column.heading}:{unit}"}}) for unit in fitting]
-            self.findings.append(ask(code, f"The column {name} {fault}", field, answers, mend * (not answers)))
+            self.findings.append(
+                ask(code, f"The column {name} {fault}", field, answers, mend * bool(column.unit or not answers))
+            )
         return column
 
     def _fitting_units(self, column: Column) -> list[str]:
         """Return the usual units of a column, but for those that its values, or the meter's own count, rule out."""
         evidence, mapping = self._evidence, self._mapping
-        kinds = QUANTITIES[column.quantity]
+        kinds, (bare, _, scale) = QUANTITIES[column.quantity], column.unit.partition(", ")
+        if kind_of(bare, column.quantity):  # only its multiplier is in doubt
+            number = float(found[0]) if (found := re.search(r"\d+(\.\d+)?", scale.replace(",", "."))) else 1e3
+            return list(
+                dict.fromkeys(f"{factor:g} {bare}".removeprefix("1 ") for factor in (number, 1 / (number or 1), 1))
+            )
+        if re.match("[Mm](lb|btu|gal)", bare, re.I) and kind_of(bare[1:], column.quantity):
+            return [f"1000 {bare[1:]}", f"1000000 {bare[1:]}"]
         usual = list(_USUAL_UNITS.get(column.quantity) or (unit for kind in kinds for unit in units.KINDS[kind][:4]))
         if column.quantity == "temperature":
             steam = mapping.steam or mapping.headings.system is not None

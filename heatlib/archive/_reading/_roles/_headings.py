@@ -5,15 +5,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from heatlib.archive._reading import _units
-from heatlib.archive._reading._units import QUANTITIES, kind_of
-from heatlib.archive._reading._words import SYMBOLS, Word, plain, tags_of, words_of
+from heatlib.archive._reading._roles import _units
+from heatlib.archive._reading._roles._units import QUANTITIES, kind_of
+from heatlib.archive._reading._roles._words import SYMBOLS, Word, plain, tags_of, words_of
 
 CIRCUITS = ("dhw", "secondary", "steam", "chilled", "glycol")
 _OF_TIMES = {"time", "elapsed", "year", "month", "day", "hour", "minute", "second", "start", "end"}
 _BY_PRECEDENCE = ("dp", "temperature", "pressure", "power", "energy", "flow", "volume", "mass")
 # What an M-Bus gateway writes: name, unit, function, and the numbers of the tariff, the subunit and the stored value.
 _M_BUS = re.compile(r"([^,]+),([^,]*),(\w+)-value,(\d+,\d+,\d+)")
+# "Flow/10", "Flow 100" or "Flow x2" is scaled, but does not say which way.
+_SCALED = re.compile(r"(?:[/÷] ?|\s)(?:10+|0[.,]0*1|k)[\s\])]*$|(?:\b[xх]|[×*÷]) ?\d[\d.,]*|\b[Ss]caled?\b")
 
 
 @dataclass(frozen=True)
@@ -99,10 +101,9 @@ def _name_and_unit(heading: str, unit_cell: str) -> tuple[str, str]:
             if said not in fitting and not (sided and unit in "CFcfС"):
                 continue
         factor, rest = _units.multiplier(re.sub(r"[\[(]\s*(10+|0[.,]0*1)\s*[\])]", r" x\1", f"_ {name}"))
-        # "Flow/10" or "Flow 100" may be scaled either way.
-        doubtful = re.search(r"(?:[/÷] ?|\s)(10+|0[.,]0*1)[\s\])]*$", rest)
+        doubtful = _SCALED.search(rest)
         if doubtful and not any("plant" in tags for _, tags in words_of(rest)[-2:]):
-            return rest[: doubtful.start()], f"{unit}, {doubtful[0].strip(' ])')}"
+            return rest.replace(doubtful[0], " "), f"{unit}, {doubtful[0].strip(' ])')}"
         return rest, _units.scaled(factor, unit)
     for text in _units.stated(heading, unit_cell):
         if not all(tags - _OF_TIMES for _, tags in words_of(text)):
@@ -143,7 +144,9 @@ def _sorted_words(words: tuple[Word, ...], symbol: str, quantity: str | None) ->
         tags = tags - _OF_TIMES - (frozenset() if quantity == "pressure" else {"gauge", "absolute"})
         circuits = [name for name in CIRCUITS if name in tags] + ["steam"] * ("condensate" in tags)
         if word.isdecimal():
-            yield (before, f"no. {int(word)}") if before else ("digit" if len(word) == 1 else "unknown", word)
+            # An instrument's tag, such as TT101, numbers no circuit.
+            numbering = before == "plant" or (before and len(word) < 3)
+            yield (before, f"no. {int(word)}") if numbering else ("digit" if len(word) == 1 else "unknown", word)
         elif circuits:
             yield "circuit", circuits[0]
         elif "plant" in tags:
@@ -151,4 +154,6 @@ def _sorted_words(words: tuple[Word, ...], symbol: str, quantity: str | None) ->
         elif not tags and word not in tuple(symbols) and not (word == symbol and not named):
             yield "unknown", word
         # A number after a name is part of it, as in Loop 2.
-        before = "plant" if tags & {"plant", "secondary"} else "unknown" if not tags and len(word) > 1 else ""
+        before = (
+            "plant" if tags & {"plant", "secondary", "preferred"} else "unknown" if not tags and len(word) > 1 else ""
+        )

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from heatlib import water
-from heatlib.archive._reading._candidates import ELSEWHERE, NAMED, PARTLY, UNIT_ONLY, Candidate, Headings, Pick
-from heatlib.archive._reading._clock import HOUR
-from heatlib.archive._reading._columns import FLOW_SOURCES, Column
-from heatlib.archive._reading._evidence import Evidence
-from heatlib.archive._reading._headings import Meaning
-from heatlib.archive._reading._times import listed
-from heatlib.archive._reading._units import kind_of
+from heatlib.archive._reading._roles._candidates import ELSEWHERE, NAMED, PARTLY, UNIT_ONLY, Candidate, Headings, Pick
+from heatlib.archive._reading._roles._columns import FLOW_SOURCES, Column
+from heatlib.archive._reading._roles._evidence import Evidence
+from heatlib.archive._reading._roles._headings import Meaning
+from heatlib.archive._reading._roles._units import kind_of
+from heatlib.archive._reading._rows._clock import HOUR
+from heatlib.archive._reading._rows._times import listed
 from heatlib.findings import quoted
 
 

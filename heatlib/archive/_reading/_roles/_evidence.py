@@ -9,8 +9,8 @@ import numpy as np
 from heatlib import units, water
 from heatlib._arrays import Array, Values
 from heatlib.archive._reading import _faults, _registers
-from heatlib.archive._reading._columns import Column
-from heatlib.archive._reading._units import column_unit, kind_of
+from heatlib.archive._reading._roles._columns import Column
+from heatlib.archive._reading._roles._units import column_unit, kind_of
 
 _MOST_ROWS, _PARTS = 20_000, 12
 _HEAT_CAPACITY = 4185.0

@@ -15,11 +15,11 @@ from heatlib._tabular import SIZE_LIMIT, Progress, Sheet
 from heatlib._tabular._grids import check_shape
 from heatlib._tabular._workbooks import SeveralSheets
 from heatlib.archive._options import ask, choices
-from heatlib.archive._reading import _times
-from heatlib.archive._reading._headings import meaning
-from heatlib.archive._reading._long import widened
-from heatlib.archive._reading._units import column_unit, kind_of
-from heatlib.archive._reading._words import is_heading_of
+from heatlib.archive._reading._roles._headings import meaning
+from heatlib.archive._reading._roles._units import column_unit, kind_of
+from heatlib.archive._reading._roles._words import is_heading_of
+from heatlib.archive._reading._rows import _times
+from heatlib.archive._reading._rows._long import widened
 from heatlib.findings import InputError, error, quoted
 
 UPLOAD_LIMIT = 100_000_000
@@ -129,7 +129,7 @@ def _stacked(sheets: list[Sheet]) -> Stack:
     """Columns of two files are one if their headings mean the same, in whatever order, language or unit."""
     known: dict[Any, str] = {}
     units: dict[str, str] = {}
-    parts = []
+    parts: list[tuple[Sheet, dict[str, str]]] = []
     for sheet in sheets:
         own: dict[str, str] = {}
         times = {column.heading: column.quantity for column in _times.find(sheet, {})[0]}

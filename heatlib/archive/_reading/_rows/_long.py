@@ -11,10 +11,10 @@ import pandas as pd
 from heatlib._arrays import Values
 from heatlib._tabular import NUMBER, Progress, Sheet
 from heatlib._tabular._grids import check_shape, too_large
-from heatlib._tabular._numbers import is_unit, with_unit
-from heatlib.archive._reading import _times
-from heatlib.archive._reading._headings import meaning
-from heatlib.archive._reading._words import is_heading_of, tags_of
+from heatlib._tabular._numbers import MARKS, Written, decided, is_unit, with_unit
+from heatlib.archive._reading._roles._headings import meaning
+from heatlib.archive._reading._roles._words import is_heading_of, plain, tags_of
+from heatlib.archive._reading._rows import _times
 from heatlib.findings import InputError, error, quoted
 
 _CELL_LIMIT = 100_000_000
@@ -58,6 +58,12 @@ class Long(Sheet):
         if len(wanted) * len(self._codes) > _CELL_LIMIT:
             raise too_large(f"The file has too many rows for its {len(wanted)} series", "export only the meter's own")
         others = [heading for heading in numeric if heading not in wanted]
+        if any(self.units[-len(self.series) :]):  # each cell has its own unit
+            found = self._base.read(others, text, decimal, progress, [*labels, self._value])
+            cells, own = np.asarray(found.pop(self._value)), {h: self._codes == self.series.index(h) for h in wanted}
+            written = {h: Written(np.where(own[h], cells, ""), self.units[self.headings.index(h)]) for h in wanted}
+            numbers = decided(written, MARKS[decimal], self.marks_shown(wanted))
+            return found | {h: np.where(own[h], np.nan_to_num(numbers[h], nan=np.inf), np.nan) for h in wanted}
         found = self._base.read([self._value, *others], text, decimal, progress, labels)
         values = np.nan_to_num(found.pop(self._value), nan=np.inf)
         return found | {h: np.where(self._codes == self.series.index(h), values, np.nan) for h in wanted}
@@ -94,7 +100,9 @@ def widened(sheet: Sheet) -> Sheet:
 
     groups, firsts = _groups([labels[heading].codes for heading in (*naming, *stored, *([unit] if unit else ()))])
     check_shape(0, len(firsts))
-    codes, series = pd.factorize(np.array([name_of(row) for row in firsts], object))
+    spellings: dict[str, str] = {}
+    spelled = [spellings.setdefault(plain(name), name) for name in map(name_of, firsts)]
+    codes, series = pd.factorize(np.array(spelled, object))
     codes = codes[groups]
     is_number = np.array([bool(with_unit(cell)[0]) and not _DOTTED_DATE.match(cell) for cell in cells.categories])
     numbered = np.bincount(codes, is_number[cells.codes]) > 0
@@ -116,7 +124,8 @@ def widened(sheet: Sheet) -> Sheet:
     if kept and np.all(codes[:2] != codes[1:3]):
         columns[: len(kept)] = [column[:: len(names)] for column in columns[: len(kept)]]
     preview = [[column[n] if n < len(column) else "" for column in columns] for n in range(max(map(len, columns)))]
-    units = [sheet.units[sheet.headings.index(heading)] for heading in kept] + [""] * len(names)
+    units = [sheet.units[sheet.headings.index(heading)] for heading in kept]
+    units += [next((unit for cell in own if (unit := with_unit(cell)[1])), "") for own in samples.values()]
     whole = (preview[:50], sheet.first_line, sheet.findings, sheet.decimal_mark, sheet.name, sheet.size)
     return Long(
         [*kept, *names],

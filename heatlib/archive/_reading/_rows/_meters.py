@@ -7,7 +7,7 @@ import pandas as pd
 
 from heatlib._arrays import Array, Values
 from heatlib.archive._options import Answer, ask, choices
-from heatlib.archive._reading._sources import FILE
+from heatlib.archive._reading._rows._sources import FILE
 from heatlib.findings import Finding, InputError, error, quoted
 
 ALL = "all"
@@ -55,7 +55,7 @@ def part(
     answers += [Answer("one meter after all", {"columns": {"meter": ""}})] * (
         not _overlap(rows, wall) or heading not in named
     )
-    first = next(iter(rows))
+    first = max(rows, key=lambda name: rows[name].size)
     return heading, {first: rows[first]}, [ask("which-meter", problem + ", …" * (len(rows) > 12), "meter", answers)]
 
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 from itertools import islice, product
 
 from heatlib.archive._options import Options
-from heatlib.archive._reading import _picks
-from heatlib.archive._reading._candidates import NAMED, PARTLY, UNIT_ONLY, WHOLE, Candidate, Headings, Pick
-from heatlib.archive._reading._columns import FLOW_SOURCES, OWN_COUNTS, TEMPERATURES, Column
-from heatlib.archive._reading._headings import Meaning
+from heatlib.archive._reading._roles import _picks
+from heatlib.archive._reading._roles._candidates import NAMED, PARTLY, UNIT_ONLY, WHOLE, Candidate, Headings, Pick
+from heatlib.archive._reading._roles._columns import FLOW_SOURCES, OWN_COUNTS, TEMPERATURES, Column
+from heatlib.archive._reading._roles._headings import Meaning
 from heatlib.findings import quoted
 
 _OPPOSITE = {"supply": "return", "return": "supply", "hot-water": "circulation", "circulation": "hot-water"}
@@ -104,13 +104,14 @@ class Mapping:
             self.temperatures[pipe] = self._temperature(pipe, candidates)
         self.difference = self._difference()
         needed = {term.enthalpy for term in headings.system.terms} if headings.system else {"supply", "return"}
+        comes_back = any(pick.best and pick.best.column.pipe == "return" for pick in self.flows)
         self.optional = {
             pick.role.role
             for pipe, pick in self.temperatures.items()
             if pipe not in needed
             or headings.pipes[pipe] == "cold-water"
             or (self.difference.best and not pick.settled)
-            or (self.steam and not (pipe == "return" and len(self.flows) > 1) and not pick.best)
+            or (self.steam and not (pipe == "return" and comes_back) and not pick.best)
         }
 
     def _is_steam(self) -> bool:

@@ -26,6 +26,8 @@ QUANTITIES = {
 _POWER_OF_TEN = r"10\^[-+]?\d|1e[-+]?0?\d|0[.,]0*1|1(?:[ ,.']000)+|10+"
 _IN_WORDS = {
     r"thousands?(?: of)?|'?000s|tsd\.?|tausend|tys\.?|т[ыи]с(?:\.|яч\w*|\b)": 1e3,
+    r"hundreds(?: of)?": 1e2,
+    r"tenths(?: of)?": 0.1,
     r"millions?(?: of)?|mio\.?|mln\.?|млн\.?": 1e6,
 }
 TIMES = re.compile(
@@ -33,7 +35,7 @@ TIMES = re.compile(
     rf"|(?<![\w.,])({_POWER_OF_TEN}) ?(?:[xх](?![a-zа-я])|[×*·])",
     re.I,
 )
-_LEADING = re.compile(rf"^\s*({_POWER_OF_TEN})(?![\d.,]?\d)\s*(?=[^\d\s/])", re.I)
+_LEADING = re.compile(rf"^\s*({_POWER_OF_TEN}|\d*\.\d+|[2-9]\d*(?= ))(?![\d.,]?\d)\s*(?=[^\d\s/])", re.I)
 _RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶", "-0123456")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}")
 
@@ -51,7 +53,7 @@ def multiplier(text: str) -> tuple[float, str]:
         factor *= size**count
     if match := TIMES.search(text) or _LEADING.search(text):
         digits = next(filter(None, match.groups())).replace("10^", "1e")
-        factor *= float(digits.replace(",", ".") if digits[0] == "0" else re.sub("[ ,.']", "", digits))
+        factor *= float(re.sub("[ ,.']", "", digits) if re.match(r"1\D000", digits) else digits.replace(",", "."))
         text = f"{text[: match.start()]} {text[match.end() :]}"
     return factor, " ".join(text.split())
 
@@ -101,7 +103,7 @@ def splits(heading: str, unit_cell: str) -> Iterator[tuple[str, str, bool]]:
     tokens = [token for token in re.split(r"[\s_]+|(?<!\d)\.|\.(?!\d)", bare) if token]
     for count in range(min(len(tokens) - 1, 5), 0, -1):
         name, tail = " ".join([*tokens[:-count], aside]), [t for t in tokens[-count:] if t.lower() != "per"]
-        if tail and not re.fullmatch("[1-9]", tail[0]):  # a pipe's number is no multiplier
+        if tail and not re.fullmatch(r"(?!10+$)\d+", tail[0]):  # a pipe's number is no multiplier
             yield name, _spelled(" ".join(tail)), False
             yield name, _spelled(f"{' '.join(tail[:-1])}/{tail[-1]}"), False
     if glued := re.fullmatch(r"(.*[a-z])(Deg[CF]|C|F|M3h?|GPM|LPM|[KkM]Wh?|Bar)", bare):

@@ -9,17 +9,24 @@ import numpy as np
 
 from heatlib._tabular import NUMBER, Sheet, as_numbers
 from heatlib.archive._options import Answer, ask
-from heatlib.archive._reading import _stamps, _units
-from heatlib.archive._reading._clock import DAY
-from heatlib.archive._reading._columns import TIME_ROLES, Column, Given
-from heatlib.archive._reading._stamps import Stamps, looks_like_clock, looks_like_date
-from heatlib.archive._reading._words import plain, tags_of, words_of
+from heatlib.archive._reading._roles import _units
+from heatlib.archive._reading._roles._columns import TIME_ROLES, Column, Given
+from heatlib.archive._reading._roles._words import plain, tags_of, words_of
+from heatlib.archive._reading._rows import _stamps
+from heatlib.archive._reading._rows._clock import DAY
+from heatlib.archive._reading._rows._stamps import Stamps, looks_like_clock, looks_like_date
 from heatlib.findings import Finding, assumption, quoted
 
 _STAMP = re.compile(
-    r"\d{5}([.,]\d+)?|(19|20)\d{6}(\d\d){0,3}|\d{10}((\d{3}){1,3}|\.\d+)?|1\.\d+e\+?(09|12|15|18)", re.I
+    r"\d{5}([.,]\d+)?|(19|20)\d{6}(\d\d){0,3}|\d{10}(\d\d|(\d{3}){1,3}|\.\d+)?|1\.\d+e\+?(09|12|15|18)", re.I
 )
-_PARTS = {"year": r"\d\d(\d\d)?", "month": r"\d\d?", "day": r"\d\d?", "minute": r"\d\d?", "second": r"\d\d?([.,]\d+)?"}
+_PARTS = {
+    "year": r"\d\d(\d\d)?",
+    "month": r"\d\d?|[A-Za-z]{3,9}",
+    "day": r"\d\d?",
+    "minute": r"\d\d?",
+    "second": r"\d\d?([.,]\d+)?",
+}
 _LONG_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d):(\d\d(?:\.\d+)?)")
 
 
@@ -69,7 +76,9 @@ def find(sheet: Sheet, given: Given) -> tuple[list[Column], list[Finding]]:
         for role in ("minute", "second") if dated and not clocks and "time" in found else ():
             take(role, parts(role, _PARTS[role])[:1])
         if not found:
-            take("time", [h for h in free if (h in timely or plain(h)[:2] in ("t", "t ")) and _counts_up(sheet, h)])
+            take("time", [h for h in free if (h in timely or _is_a_time_span(sheet, h)) and _counts_up(sheet, h)])
+        if not found and free and _mostly(sheet, free[0], re.compile(r"20\d\d[01]\d[0-3]\d(\d\d){1,3}").fullmatch):
+            take("time", free[:1])
     if list(found) == ["date"]:
         found = {"time": replace(found["date"], quantity="time")}
     if not found:
@@ -78,15 +87,19 @@ def find(sheet: Sheet, given: Given) -> tuple[list[Column], list[Finding]]:
         return [], [
             ask("missing-column", "No column gives the time", "columns.time", _answers(sheet, "time", likely), mend)
         ]
-    if list(found) == ["time"] and _counts_up(sheet, (own := found["time"]).heading):
-        found["time"] = own = replace(own, unit=own.unit or _unit_of(sheet, own.heading))
-        if not _units.kind_of(own.unit, "time"):
-            names = {"s": "seconds", "min": "minutes", "h": "hours", "day": "days"}
-            answers = [Answer(name, {"columns": {"time": f"{own.heading}:{unit}"}}) for unit, name in names.items()]
-            problem = f"The column {described(sheet, own.heading)} counts the time from the start, but has no unit"
-            found["time"] = replace(own, unit="h")
-            findings.append(ask("missing-unit", problem, "columns.time", answers))
+    if list(found) == ["time"] and _counts_up(sheet, found["time"].heading):
+        found["time"], asked = _with_unit(sheet, found["time"])
+        findings += asked
     return [found[role] for role in TIME_ROLES if role in found], findings
+
+
+def _with_unit(sheet: Sheet, elapsed: Column) -> tuple[Column, list[Finding]]:
+    if _units.kind_of(unit := elapsed.unit or _unit_of(sheet, elapsed.heading), "time"):
+        return replace(elapsed, unit=unit), []
+    names = {"s": "seconds", "min": "minutes", "h": "hours", "day": "days"}
+    answers = [Answer(name, {"columns": {"time": f"{elapsed.heading}:{unit}"}}) for unit, name in names.items()]
+    problem = f"The column {described(sheet, elapsed.heading)} counts the time from the start, but has no unit"
+    return replace(elapsed, unit="s"), [ask("missing-unit", problem, "columns.time", answers)]
 
 
 def read(columns: list[Column], cells: Mapping[str, Any], order: str | None, decimal: str | None) -> Stamps:
@@ -96,7 +109,9 @@ def read(columns: list[Column], cells: Mapping[str, Any], order: str | None, dec
 
     def number(role: str) -> Any:
         distinct, codes = np.unique(of[role], return_inverse=True)
-        return as_numbers([cell.decode(errors="replace") for cell in distinct], decimal or "point")[codes]
+        return as_numbers(
+            [_stamps.month_number(cell.decode(errors="replace")) for cell in distinct], decimal or "point"
+        )[codes]
 
     if first.quantity == "time":
         if first.unit:
@@ -164,7 +179,13 @@ def _counts_up(sheet: Sheet, heading: str) -> bool:
 
 def _unit_of(sheet: Sheet, heading: str) -> str:
     splits = _units.splits(heading, sheet.units[sheet.headings.index(heading)])
-    return next((unit for _, unit, _ in splits if _units.kind_of(unit, "time")), "")
+    return next((unit for unit in (*(unit for _, unit, _ in splits), heading) if _units.kind_of(unit, "time")), "")
+
+
+def _is_a_time_span(sheet: Sheet, heading: str) -> bool:
+    """Return whether a column has a unit of time, or is called t, and never falls."""
+    values = as_numbers(sheet.sample(heading), "point") if _unit_of(sheet, heading) or heading == "t" else np.zeros(2)
+    return bool(np.any(np.diff(values) > 0) and not np.any(np.diff(values) < 0))
 
 
 def _likeliest(sheet: Sheet, headings: list[str]) -> list[str]:

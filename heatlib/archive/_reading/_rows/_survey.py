@@ -11,15 +11,15 @@ from heatlib._arrays import Array, Values
 from heatlib._tabular import Progress, Sheet
 from heatlib._tabular._numbers import with_unit
 from heatlib.archive._options import Options, ask, choices
-from heatlib.archive._reading import _meters, _times
-from heatlib.archive._reading._candidates import is_reading
-from heatlib.archive._reading._clock import Clock, instants
-from heatlib.archive._reading._columns import Column, given_columns, meanings_of
-from heatlib.archive._reading._long import Long
-from heatlib.archive._reading._sources import FILE, Stack
-from heatlib.archive._reading._stamps import Stamps
-from heatlib.archive._reading._units import QUANTITIES, multiplier
-from heatlib.archive._reading._words import is_heading_of, plain
+from heatlib.archive._reading._roles._candidates import is_reading
+from heatlib.archive._reading._roles._columns import Column, given_columns, meanings_of
+from heatlib.archive._reading._roles._units import QUANTITIES, multiplier
+from heatlib.archive._reading._roles._words import is_heading_of, plain
+from heatlib.archive._reading._rows import _meters, _times
+from heatlib.archive._reading._rows._clock import Clock, instants
+from heatlib.archive._reading._rows._long import Long
+from heatlib.archive._reading._rows._sources import FILE, Stack
+from heatlib.archive._reading._rows._stamps import Stamps
 from heatlib.archive._reasons import CODES
 from heatlib.findings import Finding, InputError, error, quoted, remark
 
@@ -74,7 +74,7 @@ class Survey:
             raise InputError(error("no-data", "No rows of times and readings were found in the file", mend=mend))
         self.written: dict[str, Array] = {heading: cells[heading] for heading in numeric}
         count = len(cells[""])
-        self.stamps = Stamps(3600.0 * np.arange(count), np.zeros(count))
+        self.stamps = Stamps(np.arange(0, 3600 * count, 3600, dtype=float), np.zeros(count))
         if times:
             self.stamps = _times.read(self.columns, cells, options.date_order, options.decimal)
             ends = (h for h, said in self.meanings.items() if "end" in said.tags and len(set(sheet.sample(h))) > 1)
@@ -100,6 +100,11 @@ class Survey:
         stated += [said.unit for said in self.meanings.values() if said.has_unit]
         words = {word for unit in stated for word in plain(multiplier(unit)[1]).split()}
         return not words & _US_UNITS if words else None
+
+    @cached_property
+    def notes(self) -> str:
+        """The file's title, and the text in its first rows."""
+        return " ".join([self.sheet.title, *(cell for row in self.sheet.preview[:3] for cell in row)])
 
     def instants(self, wall: Array, offset: Array, timezone: str | None) -> tuple[Array, Clock, list[Finding]]:
         """Return `_clock.instants`. The meters of one file mostly share their times, so the last are kept."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from heatlib._tabular import Sheet
-from heatlib.archive._reading._headings import Meaning, meaning
-from heatlib.archive._reading._units import QUANTITIES
+from heatlib.archive._reading._roles._headings import Meaning, meaning
+from heatlib.archive._reading._roles._units import QUANTITIES, kind_of
 from heatlib.findings import Finding, InputError, error, quoted, suggestion
 
 # Where a pipe's flow can come from, the best first.
@@ -103,6 +103,12 @@ def given_columns(meanings: Mapping[str, Meaning], columns: Mapping[str, str], p
         elif name and heading is None:
             problem, mend = f"The file has no column {quoted(name)}", suggestion(name, list(meanings)[:40])
             faults.append(error("unknown-column", problem, f"columns.{role}", mend))
+        elif unit and place[1] not in QUANTITIES and not (place[1] == "time" and kind_of(unit, "time")):
+            problem, mend = (
+                f"The {place[1]} cannot have the unit {quoted(unit)}",
+                "only elapsed time has one, such as s",
+            )
+            faults.append(error("wrong-unit", problem, f"columns.{role}", mend))
         else:
             unit = unit or (meanings[heading].unit if heading and place[1] in QUANTITIES else "")
             given[place] = Column(place[1], heading, unit, place[0], "given") if heading else None

@@ -1,5 +1,6 @@
 """What kind of system a log belongs to, and the station that stands in for it where the user gives none."""
 
+import re
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -8,10 +9,10 @@ import numpy as np
 
 from heatlib import station, units, water
 from heatlib.archive._options import Answer, Options, ask, choices
-from heatlib.archive._reading._columns import FLOW_SOURCES, Column
-from heatlib.archive._reading._mapping import Mapping
-from heatlib.archive._reading._times import listed
-from heatlib.archive._reading._units import column_unit, kind_of
+from heatlib.archive._reading._roles._columns import FLOW_SOURCES, Column
+from heatlib.archive._reading._roles._mapping import Mapping
+from heatlib.archive._reading._roles._units import column_unit, kind_of
+from heatlib.archive._reading._rows._times import listed
 from heatlib.findings import Finding, assumption, quoted, remark
 
 # What EN 1434 assumes, and the winter value of the metering rules.
@@ -21,14 +22,22 @@ _HOTTEST_WATER, _NEAR_SATURATION = 155.0, 3.0
 
 
 class Recognition:
-    """The `system`, a choice of `Options.system`, that a meter's `columns` show, with the `findings` about it."""
+    """The `system`, a choice of `Options.system`, that a meter's `columns` show, with the `findings` about it.
 
-    def __init__(self, columns: list[Column], mapping: Mapping, options: Options) -> None:
+    `notes` are the file's title and its other text.
+    """
+
+    def __init__(self, columns: list[Column], mapping: Mapping, options: Options, notes: str) -> None:
         self.columns, self._mapping, self._options = columns, mapping, options
         self._evidence, self._station = mapping.headings.evidence, mapping.headings.system
         self.findings: list[Finding] = []
+        self._notes = notes
         self._roles = mapping.headings.pipes
         self._flows = [column for column in columns if column.quantity in FLOW_SOURCES]
+        sides = [column.pipe for column in self._flows]
+        if not self._station and len(sides) == 1 and {*sides, options.flow_side} == {"supply", "return"}:
+            lone = replace(self._flows[0], pipe="")  # the user knows better than the heading
+            columns[columns.index(self._flows[0])], self._flows = lone, [lone]
         self._tags = {tag for column in columns for tag in mapping.headings.meanings[column.heading].tags}
         self.system = options.system or "closed"
         if not options.system:
@@ -49,23 +58,27 @@ class Recognition:
         meanings, used = self._mapping.headings.meanings, {column.heading for column in self.columns}
         # A concentration, as against the readings of a heat pump's brine side.
         named = [h for h, said in meanings.items() if "glycol" in said.tags and (h in used or not said.has_unit)]
-        if named or (min(ends := (self._level("supply"), self._level("return"))) < -1 and max(ends) < 20):
-            cause = (
-                f"The column {listed(named[:1])} speaks of glycol" if named else "The flow is below 0 °C, as glycol is"
-            )
+        noted = re.search(r"(?i)\w*(gl[yi][ck]ol|гл[иі]кол|antifreeze|антифриз)\w*", self._notes)
+        if named or noted or (min(ends := (self._level("supply"), self._level("return"))) < -1 and max(ends) < 20):
+            source = f"The column {listed(named[:1])}" if named else f"The file's {quoted(noted[0])}" if noted else ""
+            cause = f"{source} speaks of glycol" if source else "The flow is below 0 °C, as glycol can be"
             problem = f"{cause}. heatlib computes water and steam only, and glycol carries up to a fifth less heat"
-            answers = choices("system", {"closed": "plain water after all"}) if named else []
+            answers = choices("system", {"closed": "plain water after all"}) if source else []
             self.findings.append(ask("glycol", problem, "system", answers, "use the meter's own energy"))
 
     def _water(self) -> None:
         supply, back = self._level("supply"), self._level("return")
-        asked = not self._options.system
+        asked, noted = not self._options.system, re.search(r"(?i)\b(steam|dampf|vapeur|stoom|пар)\b", self._notes)
         boiling = _boiling(self._level("supply", "pressure")) - 1
         unplaced = [
             c.column for pick in self._mapping.temperatures.values() if not pick.settled for c in pick.contenders
         ]
         hottest = np.nanmax([0, supply, *(self._evidence.level(c) for c in unplaced if c.quantity == "temperature")])
-        if asked and not self._station and (hottest > boiling or (hottest > _HOTTEST_WATER and np.isnan(boiling))):
+        if (
+            asked
+            and not self._station
+            and (hottest > boiling or (hottest > (99 if noted else _HOTTEST_WATER) and np.isnan(boiling)))
+        ):
             pressure = self._column("supply", "pressure")
             answers = choices("system", {"steam": "superheated steam", "saturated-steam": "saturated steam"})
             if pressure and _is_unmarked(pressure) and hottest < _boiling(self._level("supply", "pressure") + 101325):
@@ -122,7 +135,9 @@ class Recognition:
             out, into = sorted(self._flows, key=lambda column: ("supply", "", "return").index(column.pipe))
             share = self._evidence.agreement(self._evidence.rate(into, back), self._evidence.rate(out, supply)).ratio
             sides = [self._mapping.headings.side(meanings[c.heading]) for c in self.columns if c.pipe]
-            clear = out.pipe and len({how for _, how in sides}) == 1 and not self._evidence.is_dead(into)
+            clear = out.pipe and len({how for _, how in sides}) == 1
+            if self._evidence.is_dead(into) and "dhw" not in self._tags:
+                share = 1.0  # more likely a sensor that is not fitted, which the balance of masses reports
             problem = f"{100 * (1 - share):.0f} % less water comes back in {quoted(into.heading)} than goes out"
             if share < 0.96 and ("dhw" in self._tags or (clear and share < 0.9)):
                 self.system = "open"
@@ -188,6 +203,7 @@ class Recognition:
             effect = "Each 1 % of moisture lowers the energy by about 0.8 %, and each 10 K of superheat adds 1 %."
             self.findings.append(assumption("saturated-assumed", problem, "system", effect=effect))
         if not self._column("return", "temperature"):
+            self.columns[:] = [column for column in self.columns if column.role != "return_pressure"]
             problem = "No condensate is logged, so the steam's whole enthalpy above 0 °C is counted"
             effect = "If it all came back at 80 °C, the heat used would be 12 % less."
             self.findings.append(remark("no-condensate", problem, "columns.return_temperature", effect=effect))

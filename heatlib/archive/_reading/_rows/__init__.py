@@ -1,0 +1,1 @@
+"""A file's rows: its sources and layout, their times, and their meters."""
