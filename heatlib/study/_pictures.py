@@ -155,7 +155,9 @@ def _curves(picture: Picture) -> Chart:
     first = next(iter(curves.values()))
     everywhere = ~np.isin(x[first], x[allowed])
     for words, where in _limits(picture).items():
-        drawn.shade(x[first], where[first] & everywhere, words)
+        inside = where[first] & everywhere
+        # The limit lies somewhere after the last allowed case, so the shade starts there.
+        drawn.shade(x[first], inside | (np.r_[inside[1:], False] & ~everywhere), words)
     if x.min() <= _now(along) <= x.max() and np.isfinite(present := picture.present()):
         drawn.points(_now(along), present, _NOW, colour="ink")
     return drawn

@@ -26,6 +26,8 @@ _WORDS = {
     "material-range": "steel outside its table",
     "near-zero-heat-flow": "heat flow near zero",
     "conflicting-keys": "two inputs conflict",
+    "unused-key": "a key has no effect",
+    "high-loss": "high pressure loss",
     "bad-value": "a value does not fit",
 }
 

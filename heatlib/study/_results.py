@@ -61,6 +61,8 @@ def _of_pipe(name: str, key: str, point: Point) -> Values:
         return None if pipe.mass_flow is None else point.model.budget(f"{name}.mass_flow").relative + 0 * pipe.mass_flow
     if key in ("density", "enthalpy"):
         return getattr(pipe.state, key)
+    if key == "discharge_coefficient" and pipe.flow:
+        return pipe.flow.discharge_coefficient + 0 * pipe.flow.reynolds  # with no Re, it is only the first guess
     return pipe.mass_flow if key == "mass_flow" else pipe.flow and getattr(pipe.flow, key)
 
 

@@ -1,6 +1,7 @@
 """A sweep: the station's results over a grid or a table of cases."""
 
 import contextlib
+import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -116,7 +117,7 @@ def _reporting(progress: Progress | bool, total: int) -> Iterator[Progress | Non
         return
     from tqdm import tqdm
 
-    with tqdm(total=total, unit=" cases", delay=2, mininterval=1, leave=False) as bar:
+    with tqdm(total=total, unit=" cases", delay=2, mininterval=1, leave=not sys.stderr.isatty()) as bar:
         yield lambda done, _: bar.update(done - bar.n)
 
 
