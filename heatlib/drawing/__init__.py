@@ -7,6 +7,7 @@ from heatlib.drawing._jet import jet
 from heatlib.drawing._logger import logger
 from heatlib.drawing._open_system import open_system
 from heatlib.drawing._pumping import pumped_circuit
+from heatlib.drawing._rig import weighing_rig
 from heatlib.drawing._run import meter_run
 from heatlib.drawing._schematic import schematic
 from heatlib.drawing._section import section
@@ -28,4 +29,5 @@ __all__ = [
     "sensors",
     "settling",
     "steam_line",
+    "weighing_rig",
 ]

@@ -10,6 +10,7 @@ from heatlib.workbook._forms._design import duty_form, run_form
 from heatlib.workbook._forms._editor import StationEditor
 from heatlib.workbook._forms._fit import FitForm
 from heatlib.workbook._forms._instruments import pipe_instruments_form, shared_instruments_form
+from heatlib.workbook._forms._laboratory import laboratory_form
 from heatlib.workbook._forms._pumping import pumping_form
 from heatlib.workbook._forms._station import station_form
 from heatlib.workbook._forms._study import StudyForm
@@ -27,6 +28,7 @@ __all__ = [
     "Table",
     "archive_form",
     "duty_form",
+    "laboratory_form",
     "link",
     "pipe_instruments_form",
     "pumping_form",
