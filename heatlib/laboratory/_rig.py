@@ -1,6 +1,7 @@
 """A rig, and the way from its readings to C and Re."""
 
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -127,7 +128,7 @@ class Rig(Shown):
             mend = "the bore lies between zero and that of the pipe, which is at most 3 m; check both and their unit"
             raise InputError(error("impossible-geometry", problem, mend=mend))
 
-    @property
+    @cached_property
     def meter(self) -> flow.Meter:
         """The device by ISO 5167, of the steels that a station takes by default."""
         steels = materials.steel("12Х18Н10Т"), materials.steel("20")
@@ -158,6 +159,7 @@ class Reduced(NamedTuple):
     coefficients: Array
 
 
+@lru_cache(maxsize=16)
 def pressure_per_height(manometer: str, pressure: float) -> float:
     """Return Δp [Pa] for a metre between the levels. The manometer and its lines stand in the room, at 20 °C."""
     liquid = float(water.properties(pressure, ROOM, "water").density)
@@ -171,18 +173,23 @@ def buoyancy(density: Values) -> Values:
     return (1 - _AIR / _WEIGHTS) / (1 - _AIR / density)
 
 
-def reduce(readings: Readings, rig: Rig, **errors: float) -> Reduced:
+def _water(readings: Readings, rig: Rig, warmer: float = 0.0) -> water.State:
+    given = next(T for T in (readings.temperature, rig.temperature, ROOM) if T is not None)
+    state = water.properties(rig.line_pressure, given + warmer, "water")
+    if (bad := np.flatnonzero(~np.isfinite(np.atleast_1d(state.density)))).size:
+        celsius = np.atleast_1d(given)[bad[0]] - water.ZERO_CELSIUS
+        problem = f"Water at {celsius:.4g} °C and {rig.line_pressure / 1e6:.4g} MPa is not liquid"
+        raise InputError(error("wrong-phase", problem, mend="check the temperature, its unit and the rig's pressure"))
+    return state
+
+
+def reduce(readings: Readings, rig: Rig, state: water.State | None = None, /, **errors: float) -> Reduced:
     """Work out each run. `errors` are added to the inputs, by the names of `SOURCES`, to find their effects."""
 
     def off(*names: str) -> float:
         return sum(errors.get(name, 0.0) for name in names)
 
-    given = next(T for T in (readings.temperature, rig.temperature, ROOM) if T is not None)
-    state = water.properties(rig.line_pressure, given + off("temperature"), "water")
-    if (bad := np.flatnonzero(~np.isfinite(np.atleast_1d(state.density)))).size:
-        celsius = np.atleast_1d(given)[bad[0]] - water.ZERO_CELSIUS
-        problem = f"Water at {celsius:.4g} °C and {rig.line_pressure / 1e6:.4g} MPa is not liquid"
-        raise InputError(error("wrong-phase", problem, mend="check the temperature, its unit and the rig's pressure"))
+    state = state if state and "temperature" not in errors else _water(readings, rig, off("temperature"))
     dp = (readings.signal + off("height", "dp", "height_zero", "dp_zero")) * (1 + off("dp_calibration"))
     if readings.height is not None:
         dp = dp * pressure_per_height(str(readings.manometer), rig.line_pressure)
@@ -191,13 +198,14 @@ def reduce(readings: Readings, rig: Rig, **errors: float) -> Reduced:
     if readings.time is not None:
         mass_flow = mass_flow / (readings.time + off("time"))
     meter = replace(rig.meter, bore=rig.bore + off("bore"), pipe_bore=rig.pipe_bore + off("pipe_bore"))
-    d, D = meter.working_bores(given)
+    d, D = meter.working_bores(state.temperature)
     ideal = np.pi / 4 * d**2 * np.sqrt(2 * dp * state.density / (1 - (d / D) ** 4))
     return Reduced(dp, mass_flow, 4 * mass_flow / (np.pi * D * state.viscosity), mass_flow / ideal)
 
 
 def effects(readings: Readings, rig: Rig, uncertainties: dict[str, float]) -> dict[str, Array]:
     """Return the signed share by which one standard uncertainty of each source moves the C of each run."""
-    step, plain = 1e-5, reduce(readings, rig).coefficients
-    moved = {name: reduce(readings, rig, **{name: step * u}).coefficients for name, u in uncertainties.items()}
+    step, state = 1e-5, _water(readings, rig)
+    plain = reduce(readings, rig, state).coefficients
+    moved = {name: reduce(readings, rig, state, **{name: step * u}).coefficients for name, u in uncertainties.items()}
     return {name: (coefficients / plain - 1) / step for name, coefficients in moved.items()}
