@@ -14,6 +14,7 @@ from heatlib.drawing._section import section
 from heatlib.drawing._sensors import sensors
 from heatlib.drawing._settling import settling
 from heatlib.drawing._steam_line import steam_line
+from heatlib.drawing._substation import substation
 
 __all__ = [
     "Drawing",
@@ -29,5 +30,6 @@ __all__ = [
     "sensors",
     "settling",
     "steam_line",
+    "substation",
     "weighing_rig",
 ]

@@ -1,9 +1,9 @@
 """The smooth curve through a calibration's runs, by weighted least squares in 1/√Re."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy import special
 
 from heatlib._arrays import Array, Values
 
@@ -39,7 +39,7 @@ class Curve:
     @property
     def is_too_scattered(self) -> bool:
         """Whether the stated uncertainties would give such scatter less than once in a hundred times."""
-        return bool(self.freedom and special.chdtrc(self.freedom, self.chi_square) < 0.01)
+        return bool(self.freedom and _special().chdtrc(self.freedom, self.chi_square) < 0.01)
 
     def weights(self, reynolds: Values) -> Array:
         """Return what each run counts for in the curve's value at `reynolds`."""
@@ -52,7 +52,7 @@ class Curve:
         own = self.residuals**2 / np.maximum(1 - self.leverage, 1e-9)
         worst = int(np.argmax(own))
         others = max((self.chi_square - own[worst]) / (self.freedom - 1), 1.0)
-        chance = 2 * special.stdtr(self.freedom - 1, -np.sqrt(own[worst] / others))
+        chance = 2 * _special().stdtr(self.freedom - 1, -np.sqrt(own[worst] / others))
         return worst if chance * len(own) < 0.01 else None
 
 
@@ -73,16 +73,22 @@ def fit(reynolds: Array, coefficients: Array, uncertainties: Array) -> Curve:
         return line
     bent = with_terms(3)
     gain = (line.chi_square - bent.chi_square) / max(bent.scatter**2, 1e-300)
-    return bent if special.fdtrc(1, bent.freedom, gain) < 0.01 else line
+    return bent if _special().fdtrc(1, bent.freedom, gain) < 0.01 else line
 
 
 def coverage_factor(total: Values, from_scatter: Values, freedom: int) -> Values:
     """Return Student's factor for 95.45 %, which is 2 where nothing rests on scatter: GUM G.4."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         effective = np.fmin(max(freedom, 1) * (total / from_scatter) ** 4, 1e9)
-    return special.stdtrit(effective, special.ndtr(2.0))
+    return _special().stdtrit(effective, _special().ndtr(2.0))
 
 
 def _powers(reynolds: Values, middle: float, terms: int) -> Array:
     powers: Array = (np.sqrt(middle / np.asarray(reynolds))[..., None] - 1) ** np.arange(terms)
     return powers
+
+
+def _special() -> Any:
+    from scipy import special  # every page imports the laboratory's form, and only one needs this
+
+    return special

@@ -11,6 +11,7 @@ from heatlib.workbook._forms._editor import StationEditor
 from heatlib.workbook._forms._fit import FitForm
 from heatlib.workbook._forms._instruments import pipe_instruments_form, shared_instruments_form
 from heatlib.workbook._forms._laboratory import laboratory_form
+from heatlib.workbook._forms._project import project_form
 from heatlib.workbook._forms._pumping import pumping_form
 from heatlib.workbook._forms._station import station_form
 from heatlib.workbook._forms._study import StudyForm
@@ -31,6 +32,7 @@ __all__ = [
     "laboratory_form",
     "link",
     "pipe_instruments_form",
+    "project_form",
     "pumping_form",
     "run_form",
     "shared_instruments_form",
