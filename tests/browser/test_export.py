@@ -70,6 +70,12 @@ def test_only_an_earlier_export_is_replaced_and_a_failure_writes_no_page(tmp_pat
     (tmp_path / "index.html").write_text("My home page")
     assert export(tmp_path) == export(tmp_path / "index.html") == (1, ["unwritable-file"])
     assert (tmp_path / "index.html").read_text() == "My home page"
+    own_notebooks.write_notebook(tmp_path / "index.ipynb", ["![A dot](dot.png)"])
+    (tmp_path / "album").mkdir()
+    for path in (tmp_path / "dot.png", tmp_path / "album/dot.png"):
+        path.write_text(path.parent.name)
+    assert export(tmp_path / "album") == (1, ["unwritable-file"])
+    assert (tmp_path / "album/dot.png").read_text() == "album"
     own_notebooks.write_notebook(tmp_path / "broken.ipynb", [("1 / 0",)])
     assert export(tmp_path / "other") == (1, ["notebook-failed"])
     assert not list((tmp_path / "other").iterdir())

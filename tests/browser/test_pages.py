@@ -4,6 +4,7 @@ import os
 import signal
 from urllib.parse import urlsplit
 
+import psutil
 import pytest
 
 from tests.browser import driver, exercises, own_notebooks
@@ -97,7 +98,7 @@ def test_a_notebook_without_tags_runs_whole_and_a_failure_is_named(visitor):
     assert all(part in text for part in ("Before", "ZeroDivisionError", "The last words")) and "After" not in text
 
 
-def test_ordinary_widgets_work_and_are_kept_in_the_address(visitor):
+def test_ordinary_widgets_work_and_come_back_from_the_address(visitor, server):
     page = visitor.page
     page.goto(f"{visitor.address}/voila/render/widgets.ipynb")
     page.get_by_text("Product 42 line").wait_for()
@@ -106,7 +107,8 @@ def test_ordinary_widgets_work_and_are_kept_in_the_address(visitor):
     page.get_by_label("Factor").press("Enter")
     page.get_by_text("Product 63 square").wait_for()
     page.wait_for_selector(".scatterlayer .trace", state="attached")
-    page.reload()
+    with page.expect_navigation():  # it starts anew when its kernel has gone
+        max(server[1].children(), key=psutil.Process.create_time).terminate()
     page.get_by_text("Product 63 square").wait_for()
     page.wait_for_selector(".scatterlayer .trace", state="attached")
     assert page.get_by_label("Factor").input_value() == "3"

@@ -58,7 +58,7 @@ class _Workbook(Voila):
 
     def launch_browser(self) -> None:
         """Voila goes through a temporary file, which a sandboxed browser may not read."""
-        address = self._url({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.ip, self.ip))
+        address = self._url({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.ip, str(self.ip)))
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
     def stop(self) -> None:

@@ -3,7 +3,6 @@
 import asyncio
 import os
 import re
-import shutil
 from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import unquote
@@ -16,7 +15,8 @@ from heatlib.workbook._server import _assets, _layout, _notebook, _outputs, _sys
 from heatlib.workbook._server._full_run import FullRun, run_whole
 from heatlib.workbook._server._notebook import Notebook
 
-_MARK = '<meta name="generator" content="heatlib">'
+_ASSETS = "heatlib-assets"
+_MARK = b'<meta name="generator" content="heatlib">'
 # In HTML, or in the JSON of a frame, where the quote is escaped. An address with a scheme has a colon.
 _LINK = re.compile(r"""(href=\\?["'][^"':?#]+)\.ipynb""")
 _LOCAL_FILE = re.compile(r"""(?:src|href)=["']([^"':?#<>\n]{1,200})["'?#]""")
@@ -28,18 +28,23 @@ def export(notebooks: Path | None, target: Path, report: Callable[[str], None]) 
     read = [_notebook.read(path) for path in sorted(folder.glob("[!.]*.ipynb"))]
     pages = [target / notebook.path.with_suffix(".html").name for notebook in read]
     try:
-        _refuse_foreign(pages)
+        target.mkdir(parents=True, exist_ok=True)
+        _refuse([page for page in pages if page.exists() and _MARK not in page.read_bytes()[:1000]])
         _system.prepare()
         runs = run_sync(_run_all)(read, report)
         if failures := [_failure(notebook, run) for notebook, run in zip(read, runs, strict=True) if run.stopped_by]:
             raise InputError(*failures)
-        (target / "heatlib").mkdir(parents=True, exist_ok=True)
-        for name in _assets.NAMES:
-            (target / "heatlib" / name).write_bytes(_assets.asset(name).data)
-        for page, notebook, run in zip(pages, read, runs, strict=True):
-            html = _page(_layout.Site(folder, "", "heatlib/"), notebook, run)
-            _copy_linked_files(html, folder, target)
-            page.write_text(_LINK.sub(r"\1.html", html), encoding="utf-8")
+        site = _layout.Site(folder, "", f"{_ASSETS}/")
+        texts = [_page(site, notebook, run) for notebook, run in zip(read, runs, strict=True)]
+        linked = {target / name: (folder / name).read_bytes() for html in texts for name in _linked_files(html, folder)}
+        if not (target / "index.html").exists():
+            _refuse([path for path, data in linked.items() if path.exists() and path.read_bytes() != data])
+        files = {target / _ASSETS / name: _assets.asset(name).data for name in _assets.NAMES}
+        files |= {page: _LINK.sub(r"\1.html", html).encode() for page, html in zip(pages, texts, strict=True)}
+        for path, data in (linked | files).items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if not (path.exists() and path.read_bytes() == data):  # it may be the source itself
+                path.write_bytes(data)
     except OSError as fault:
         raise InputError(
             error("unwritable-file", f"Cannot write the site to {target}: {fault.strerror}", mend="name another folder")
@@ -47,14 +52,12 @@ def export(notebooks: Path | None, target: Path, report: Callable[[str], None]) 
     return pages
 
 
-def _refuse_foreign(pages: list[Path]) -> None:
+def _refuse(foreign: list[Path]) -> None:
     """An earlier export is replaced, and nothing else."""
-    pages[0].parent.mkdir(parents=True, exist_ok=True)
-    for page in pages:
-        if page.exists() and _MARK.encode() not in page.read_bytes()[:1000]:
-            raise InputError(
-                error("unwritable-file", f"{page} is not from an earlier export", mend="name a new or empty folder")
-            )
+    if foreign:
+        raise InputError(
+            error("unwritable-file", f"{foreign[0]} is not from an earlier export", mend="name a new or empty folder")
+        )
 
 
 async def _run_all(notebooks: list[Notebook], report: Callable[[str], None]) -> list[FullRun]:
@@ -86,12 +89,8 @@ def _page(site: _layout.Site, notebook: Notebook, run: FullRun) -> str:
     return str(site.opening(notebook, still=True) + body + site.closing(notebook))
 
 
-def _copy_linked_files(html: str, folder: Path, target: Path) -> None:
+def _linked_files(html: str, folder: Path) -> list[Path]:
     """Pictures, and whatever else a page links to in its own folder."""
-    for name in set(map(unquote, _LOCAL_FILE.findall(html))):
-        source = Path(os.path.normpath(folder / name))
-        if source.is_relative_to(folder) and source.suffix not in (".ipynb", ".html") and source.is_file():
-            copy = target / source.relative_to(folder)
-            if not (copy.exists() and copy.samefile(source)):
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(source, copy)
+    paths = [Path(os.path.normpath(folder / unquote(name))) for name in _LOCAL_FILE.findall(html)]
+    inside = [path for path in paths if path.is_relative_to(folder) and path.suffix != ".ipynb" and path.is_file()]
+    return [path.relative_to(folder) for path in inside]

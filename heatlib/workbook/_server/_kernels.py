@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import traitlets
+from jupyter_client.kernelspec import find_kernel_specs
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from tornado.ioloop import IOLoop
 
@@ -85,7 +86,7 @@ class PageKernels(AsyncMappingKernelManager):
 
     async def _for_page(self, kernel_name: str, folder: Path, environment: Mapping[str, str]) -> Runner:
         try:
-            if kernel_name != _OWN and kernel_name in self.kernel_spec_manager.find_kernel_specs():
+            if kernel_name != _OWN and kernel_name in find_kernel_specs():
                 runner = await self._start(kernel_name, "", folder, environment)
             else:
                 runner = await self._spare(folder, environment) or await self._start(

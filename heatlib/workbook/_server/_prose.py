@@ -73,7 +73,7 @@ def _markdown(source: str) -> Markup:
 
 
 class _Renderer(mistune.HTMLRenderer):
-    def block_code(self, source: str, info: str | None = None) -> str:  # type: ignore[override]
+    def block_code(self, source: str, info: str | None = None) -> str:
         return str(code(source, (info or "text").split()[0]))
 
     def text(self, text: str) -> str:

@@ -100,7 +100,7 @@ heatlib.Line = class {
     this.socket.close();
     for (const { view } of heatlib.models) view?.root.removeAttribute("data-live");
     // The line also closes when the visitor sets off for another page, which must not be interrupted.
-    await pause(this.leavingUntil - Date.now());
+    await pause(Math.max(0, this.leavingUntil - Date.now()));
     // Input that ends a kernel twice is left behind: the address holds the last inputs that worked.
     if (died && ++this.deaths > 1) return location.reload();
     for (let ms = 500; !(await this.replaceKernel().catch(() => false)); ms = Math.min(1.5 * ms, 4000)) await pause(ms);
