@@ -149,7 +149,7 @@ heatlib.labels ??= (() => {
     } else if (mark.kind === "note") {
       const [x, y] = [points[0][0] - width * { left: 0, centre: 0.5, right: 1 }[mark.anchor], points[0][1] - height / 2];
       const inside = Math.max(frame.left, Math.min(frame.right - width, x));
-      for (let away = 0; away <= 36; away += 4) yield* [[inside, y - away], [inside, y + away], [inside + away, y], [inside - away, y]];
+      for (let away = 0; away <= 60; away += 4) yield* [[inside, y - away], [inside, y + away], [inside + away, y], [inside - away, y]];
     } else if (mark.kind === "points") {
       for (const gap of [4, 10, 18]) yield* around(points[0], width, height, mark.radius + gap);
     } else {
@@ -170,7 +170,7 @@ heatlib.labels ??= (() => {
   // The ways to write a name, the best first. `clear` is how far it keeps from every other mark.
   function* forms(mark) {
     const whole = measure(mark.name);
-    const folds = [1, 0.62, 0.42].slice(0, whole > 70 ? 3 : 1).map((share) => wrap(mark.name, whole * share + 1));
+    const folds = [1, 0.62, 0.42].slice(0, whole > 45 ? 3 : 1).map((share) => wrap(mark.name, whole * share + 1));
     if (mark.kind === "line") {
       for (const clear of [14, 7]) for (const lines of folds.slice(0, 2)) yield { lines, clear };
       // Close to other curves, a sample of its own line says which one is meant.

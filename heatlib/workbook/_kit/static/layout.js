@@ -7,9 +7,11 @@ heatlib.fitTables ??= (parent, width = parent.clientWidth) => {
   for (const table of parent.querySelectorAll("table.hl-table")) {
     if (table.fitted === width || !table.offsetWidth) continue;
     table.fitted = width;
+    table.style.setProperty("--hl-columns", table.rows[0]?.cells.length);
     table.classList.remove("hl-tight", "hl-cards");
     const rowHeight = () => (table.tBodies[0]?.offsetHeight ?? 0) / (table.rows.length - 1 || 1);
-    const cramped = (tallest) => table.offsetWidth > table.parentElement.clientWidth + 1 || (table.offsetWidth < 760 && rowHeight() > tallest);
+    const room = table.parentElement.clientWidth;
+    const cramped = (tallest) => table.offsetWidth > room + 1 || (room < 760 && rowHeight() > tallest);
     if (!cramped(36)) continue;
     table.classList.add("hl-tight");
     if (!cramped(60)) continue;
