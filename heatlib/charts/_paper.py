@@ -128,8 +128,11 @@ def _draw(plots: Any, mark: Mark, marks: list[Mark]) -> Any:
             plot.plot(x, y, lw=0)  # so that the axes reach both ends
             head = {"arrowstyle": "<|-|>" if style["both"] else "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
             plot.annotate("", (x[1], y[1]), (x[0], y[0]), arrowprops=head)
-            middle = x.mean(), y.mean()
-            return plot.annotate(printable(mark.name), middle, (4, 4), textcoords="offset points", color=colour)
+            # A rising shaft would run through a label at its upper right.
+            side = -1 if (x[1] - x[0]) * (y[1] - y[0]) > 0 else 1
+            align = "center" if y[0] == y[1] else "right" if side < 0 else "left"
+            place = {"xy": (x.mean(), y.mean()), "xytext": (4 * side, 3), "ha": align, "va": "bottom"}
+            return plot.annotate(printable(mark.name), textcoords="offset points", color=colour, **place)
     return _map(plot, mark)
 
 

@@ -182,7 +182,8 @@ def _annotations(mark: Mark, along: Axis, across: Axis, labelled: bool) -> list[
     head = {"arrowhead": 2, "startarrowhead": 2, "arrowside": "end+start" if mark.style["both"] else "end"}
     arrow = [place | tail | head | {"arrowwidth": 1.3 if mark.style["both"] else 2}]
     if labelled and mark.name:
-        arrow.append(words | {"x": sum(x) / 2, "y": sum(y) / 2, "xanchor": "left", "yanchor": "bottom"})
+        side = "right" if (x[1] - x[0]) * (y[1] - y[0]) > 0 else "left"
+        arrow.append(words | {"x": sum(x) / 2, "y": sum(y) / 2, "xanchor": side, "yanchor": "bottom"})
     return arrow
 
 

@@ -14,7 +14,10 @@ START = (
 )
 NOTEBOOKS = {
     "index": [START + "Dashboard(gallery.view)", "gallery.whiskers()"],
-    "boxed": [START + "import ipywidgets as w\nw.HBox([w.Label('Beside it'), Dashboard(gallery.view).widget])"],
+    "boxed": [
+        START + "import ipywidgets as w\n"
+        "w.Tab([w.Label('First'), w.HBox([w.Label('Beside it'), Dashboard(gallery.view).widget])], titles=['A', 'B'])"
+    ],
 }
 
 
@@ -80,6 +83,14 @@ def test_on_a_phone_the_headline_stays_in_sight_of_the_inputs(visitor):
     assert not looks.overflows(visitor) and not looks.overflows(visitor.click("Results ↑").click("Table"))
 
 
-def test_a_dashboard_works_inside_a_box(visitor):
-    assert visitor.open("boxed.ipynb").slide("Supply temperature", 90).metric("Temperature") == "90 °C"
+def test_a_dashboard_works_inside_a_box_that_starts_closed(visitor):
+    visitor.page.goto(f"{visitor.address}/voila/render/boxed.ipynb")
+    visitor.page.wait_for_selector(".hl-dashboard[data-frames]", state="attached")
+    visitor.page.get_by_role("tab", name="B").click()
     assert visitor.dashboard.locator(".hl-plot .main-svg").first.bounding_box()["width"] > 600
+    assert visitor.slide("Supply temperature", 90).metric("Temperature") == "90 °C"
+
+
+def test_a_chart_out_of_sight_is_brought_up_to_date_too(visitor):
+    visitor.open("index.ipynb").click("The rest").click("US")
+    assert visitor.dashboard.locator(".ytitle").all_text_contents()[-2:] == ["Energy, MMBtu", "y"]

@@ -44,7 +44,7 @@ heatlib.Figure ??= class {
     const bar = element("div", { className: "hl-chart-bar" }, this.heading, this.about, ...this.buttons);
     this.area = element("div", { className: "hl-chart-area" }, this.plot, this.overlay);
     this.node = element("figure", { className: "hl-chart" }, bar, this.area, this.key, this.caption);
-    this.observer = new ResizeObserver(() => this.drawn && this.draw());
+    this.observer = new ResizeObserver(() => this.wanted && this.draw());
     this.observer.observe(this.area);
   }
 
@@ -67,8 +67,13 @@ heatlib.Figure ??= class {
     this.spec = spec;
   }
 
+  get isStale() {
+    return this.drawn?.figure !== this.spec.figure;
+  }
+
   // Draws if the figure or the room for it has changed.
   async draw() {
+    this.wanted = true; // in a closed tab of a box there is no room yet
     const Plotly = await heatlib.plotly;
     const [width, height] = [this.area.clientWidth, this.area.clientHeight];
     const { figure, click } = this.spec;

@@ -56,6 +56,19 @@ heatlib.Layout ??= class {
     for (const [part, height] of Object.entries(heights)) this.root.style.setProperty(`--hl-${part}`, `${height}px`);
   }
 
+  // Only a slow answer dims the results. No style hangs on aria-busy, which would restyle every control twice a redraw.
+  setBusy(busy) {
+    this.root.ariaBusy = String(busy);
+    if (busy) this.slow ??= setTimeout(() => this.root.classList.add("hl-slow"), 400);
+    else this.freshen();
+  }
+
+  freshen() {
+    clearTimeout(this.slow);
+    this.slow = null;
+    this.root.classList.remove("hl-slow");
+  }
+
   pair() {
     const height = (chart) => chart.style.getPropertyValue("--hl-height");
     const halves = [...this.outputs.querySelectorAll(":scope > .hl-half")];

@@ -19,6 +19,7 @@ heatlib.View ??= class {
     this.waiting = new Map();
     this.underWay = null;
     this.nodes = new Map();
+    this.unseen = [];
     this.layout = new heatlib.Layout(root);
     this.status = this.layout.status;
     root.addEventListener("click", (event) => {
@@ -46,7 +47,7 @@ heatlib.View ??= class {
   }
 
   async flush() {
-    this.root.ariaBusy = String(Boolean(this.underWay || this.waiting.size));
+    this.layout.setBusy(Boolean(this.underWay || this.waiting.size || this.unseen.length));
     if (this.underWay || !this.waiting.size) return;
     this.say(this.model ? "Computing…" : "Starting…");
     if (!this.model) return;
@@ -99,9 +100,22 @@ heatlib.View ??= class {
     this.layout.pair();
     this.layout.fit();
     if (frame.query !== null) heatlib.carry?.(frame.query, frame.carried);
-    await Promise.all(this.figures.map((figure) => figure.draw().catch(console.error)));
+    // Charts that are out of sight wait until the user's hand rests.
+    const draw = (figures) => Promise.all(figures.map((figure) => figure.draw().catch(console.error)));
+    const inSight = ({ node }) => node.getBoundingClientRect().top < innerHeight && node.getBoundingClientRect().bottom > 0;
+    const unseen = (this.unseen = this.figures.filter((figure) => !inSight(figure) && figure.isStale));
+    await draw(this.figures.filter((figure) => !unseen.includes(figure)));
+    if (unseen.length) {
+      setTimeout(async () => {
+        if (this.unseen !== unseen || (this.underWay && !unseen.some(inSight))) return; // a newer frame sees to them
+        await draw(unseen);
+        unseen.length = 0;
+        this.flush();
+      }, 100);
+    }
     if (answered) this.underWay = null;
     if (!this.underWay) this.say("");
+    this.layout.freshen();
     this.root.dataset.frames = Number(this.root.dataset.frames ?? 0) + 1;
     this.flush();
   }
