@@ -11,11 +11,12 @@ from heatlib.archive._integration._meters import AllMeters
 from heatlib.archive._integration._totals import PERIODS
 from heatlib.archive._reading._readings import Readings
 from heatlib.archive._reading._roles._columns import Column, heading_in
+from heatlib.archive._reading._rows._times import listed
 from heatlib.archive._reasons import REASONS
 from heatlib.findings import Finding
 from heatlib.tables import Table, printable
 
-_MOST_UNUSED = 20
+_MOST_UNUSED, _MOST_SHOWN = 20, 8
 _HOLDS = {
     "volume": "register",
     "mass": "register",
@@ -50,7 +51,9 @@ def preview_table(result: Energy | Readings) -> Table:
         for text in answer.options.get("columns", {}).values()
     }
     others = [heading for heading in result._preview if heading not in by_heading and any(result._preview[heading])]
-    shown = [h for h in result._preview if h in by_heading or h in offered or h in others[:_MOST_UNUSED]]
+    others = [heading for heading in others if heading not in offered]
+    room = max(_MOST_SHOWN - len(by_heading.keys() | offered - {None}), 0)
+    shown = [h for h in result._preview if h in by_heading or h in offered or h in others[:room]]
     columns = []
     for heading in shown:
         above = ["Which role?" if heading in offered else "Not used", "", ""]
@@ -58,13 +61,15 @@ def preview_table(result: Energy | Readings) -> Table:
             doubt = f"columns.{column.role}" in asked
             unit = units.pretty(column.unit) or "?" * doubt
             above = [column.title[0].upper() + column.title[1:], unit, "asked" if doubt else column.basis.split(":")[0]]
-        columns.append([*above, heading, *map(_unbroken, result._preview[heading])])
+        columns.append([*above, heading.replace("_", "_\u200b"), *map(_unbroken, result._preview[heading])])
     roles, *rows = zip(["Role", "Unit", "Found", "Heading", *"12345"], *columns, strict=False)
-    return Table(roles, rows, "The file's first rows, and how each column is read")
+    hidden = f". Not used either: {listed(others[room:], _MOST_UNUSED)}" * bool(others[room:])
+    return Table(roles, rows, f"The file's first rows, and how each column is read{hidden}")
 
 
 def _unbroken(cell: str) -> str:
-    """A page would break a date at its hyphens."""
+    """Cut a long number short, and keep a page from breaking a date at its hyphens."""
+    cell = f"{float(cell):.10g}" if re.fullmatch(r"-?\d+\.\d{7,}", cell) else cell
     return re.sub(r"(?<=\d)-(?=\d)", "\u2011", cell[:30])
 
 

@@ -183,14 +183,22 @@ def _ask(page: Page, findings: Sequence[Finding], position: int) -> NoReturn:
                 key, label = f"answer.{found.field}", found.field.rpartition(".")[2].replace("_", " ").capitalize()
                 labels = {"": "Choose an answer"} | {str(n): answer.label for n, answer in enumerate(found.answers)}
                 page.picker(label, labels, "", partial(take, found), key, help="What the file itself does not settle.")
-                shown.append(replace(found, field=key, mend="choose the answer under Questions"))
+                other = f", or {_elsewhere(found)}" * bool(found.otherwise)
+                shown.append(replace(found, field=key, mend=f"choose the answer under Questions{other}"))
             else:
-                where = {"columns": "choose it under Columns", "pressure": "give it under About the file"}
-                shown.append(replace(found, mend=where.get(found.field.partition(".")[0], found.otherwise)))
+                shown.append(replace(found, mend=_elsewhere(found)))
     if (group := page._controls.pop())["controls"]:
         page._controls.insert(position - 1, group)
     page.findings(shown)
     raise InputError
+
+
+def _elsewhere(question: "archive.Question") -> str:
+    """Say how to give an answer that is not on offer."""
+    if "station file" in question.otherwise:
+        return "choose a station with the device under System, or a flow under Columns"
+    where = {"columns": "choose it under Columns", "pressure": "give it under About the file"}
+    return where.get(question.field.partition(".")[0], question.otherwise)
 
 
 def _mapping_form(
