@@ -25,7 +25,7 @@ def units_of_the_last_digit(draw: Draw) -> Problem:
         },
         hint="What is a 1 in the last printed place worth, in kg/m³?",
         solution=f"The difference is {gap:.{places + 1}f} kg/m³, and one unit of the last digit is {unit:g} kg/m³.\n"
-        f"That makes {gap / unit:.1f} units. More than one is no rounding, so the number is not reproduced.",
+        f"That makes {gap / unit:.1f} units. Rounding explains one at most, so the number is not reproduced.",
     )
 
 
@@ -64,10 +64,11 @@ def rounded_coefficient(draw: Draw) -> Problem:
     )
     celsius, power = draw(360, 580, 20), "²³⁴".index(term.term[-1]) + 2
     theta, half = (celsius + 273.15) / 100, ledger.last_place(term.as_printed) / 2
-    decimals = f"{term.printed:.{round(-math.log10(2 * half))}f}"
+    places = round(-math.log10(2 * half))
     return Problem(
-        f"A polynomial for κ has the term {decimals}·Θ^{{{power}}}, where Θ = T/100 and T is in kelvins. "
-        f"The coefficient was rounded to these digits. By how much, at most, can that move κ at {celsius:g} °C?",
+        f"A polynomial for κ has the term {term.printed:.{places}f}·Θ^{{{power}}}, where Θ = T/100 and T is in "
+        "kelvins. The coefficient was rounded to these digits. "
+        f"By how much, at most, can that move κ at {celsius:g} °C?",
         answer=half * theta**power,
         unit="",
         within=0.02,
@@ -77,8 +78,9 @@ def rounded_coefficient(draw: Draw) -> Problem:
             "That is the error of the coefficient. It is multiplied by the power of Θ.": half,
         },
         hint="Take half a unit of the coefficient's last digit, and multiply it as the coefficient is multiplied.",
-        solution=f"Half a unit of the last digit is {half:.0e}, and Θ^{{{power}}} = {theta:.4f}^{{{power}}} = "
-        f"{theta**power:.1f}.\nSo κ can move by {half * theta**power:.3g}.",
+        solution=f"Half a unit of the last digit is {half:.{places + 1}f}, and Θ^{{{power}}} = "
+        f"{theta:.4f}^{{{power}}} = {theta**power:.1f}.\n"
+        f"So κ can move by their product, {half * theta**power:.{places + 1}f}.",
     )
 
 
@@ -87,7 +89,7 @@ def beside_theirs(draw: Draw) -> Problem:
     recipe = ledger.recipes()[draw.one_of(["kappa-2", "kappa-3"])]
     term = draw.one_of([c for c in recipe.coefficients if abs(c.deviation) > 0.005])
     return Problem(
-        f"On the dashboard's tab of fits, choose “{recipe.title}”. By what percentage does our coefficient of the term "
+        f"On the dashboard's tab “Fits”, choose “{recipe.title}”. By what percentage does our coefficient of the term "
         f"“{term.term}” differ from the printed one? Count it positive if ours is the larger in size.",
         answer=term.deviation,
         unit="%",
@@ -103,14 +105,14 @@ def beside_theirs(draw: Draw) -> Problem:
 def give_the_verdict(draw: Draw) -> Choice:
     celsius, flow = draw(70, 150, 5), draw(20, 60, 5)
     h = float(water.properties(1e6, celsius + 273.15).enthalpy) / 1e3
-    case, right = draw.one_of(["Reproduced", "A misprint", "Not reproduced", "No evidence either way"]), f"{h:.2f}"
+    case, right = draw.one_of(["Reproduced", "A misprint", "Not reproduced", "Not checkable"]), f"{h:.2f}"
     swapped = right[:2] + right[4] + "." + right[2] + right[5]
     draw.require(abs(float(swapped) - h) > 0.5)
     printed = {"A misprint": swapped, "Not reproduced": f"{h + draw(0.2, 0.9, 0.1):.2f}"}.get(case, right)
     used = float(printed) if case == "Not reproduced" else h
     source = (
         f"It gives no temperature, so you try some, and at {celsius:g} °C you compute"
-        if case == "No evidence either way"
+        if case == "Not checkable"
         else f"It gives the temperature as {celsius:g} °C, and for that you compute"
     )
     units = abs(float(printed) - h) / ledger.last_place(printed)
@@ -118,13 +120,13 @@ def give_the_verdict(draw: Draw) -> Choice:
         "Reproduced": "All inputs are stated, and the numbers agree within one unit of the last digit.",
         "A misprint": "The numbers disagree, but the report's own heat flow uses yours: two digits were swapped.",
         "Not reproduced": "The numbers disagree, and the report really computes with its own value.",
-        "No evidence either way": "You tuned one input to fit one number. That works for any printed value.",
+        "Not checkable": "You tuned one input to fit one number. That works for any printed value.",
     }
     replies = {
         "Reproduced": "That needs agreement within one unit of the last digit, from inputs that you did not tune.",
         "A misprint": "That needs a disagreement, and a sign that the author had the right value. Check q·h.",
         "Not reproduced": "That needs a disagreement that nothing explains. Check the last digit, and then q·h.",
-        "No evidence either way": "Nothing was tuned here: the report states its inputs.",
+        "Not checkable": "Nothing was tuned here: the report states its inputs.",
     }
     return Choice(
         f"A report prints h = {printed} kJ/kg for water at 1 MPa. {source} {h:.3f} kJ/kg. The report goes on to say "
