@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -112,7 +112,7 @@ class Duty(Shown):
         return f"{self.meter.device.name} in {self.pipe}, {least} to {largest}"
 
     def _summary(self) -> Table:
-        rows = [
+        rows: list[list[Any]] = [
             ["Device", self.meter.device.title],
             ["Pipe bore D at 20 °C", measures.amount(self.meter.pipe_bore, "length")],
             ["Largest flow", measures.amount(self.max_flow, "mass flow")],

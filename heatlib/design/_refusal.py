@@ -92,8 +92,8 @@ def _ways_out(duty: Duty) -> Iterator[tuple[str, dict[str, Any]]]:
     yield from _longer_run(duty)
     for share in (0.2, 0.3, 0.4, 0.5, 0.7):
         if share > duty.least_load and curve(replace(duty, least_load=share)).allowed.any():
-            least = {f"{duty.table}.least_load": f"{100 * share:g} %", f"{duty.table}.min_flow": None}
-            yield f"meter only down to {100 * share:g} % of the flow", least
+            bottom = {f"{duty.table}.least_load": f"{100 * share:g} %", f"{duty.table}.min_flow": None}
+            yield f"meter only down to {100 * share:g} % of the flow", bottom
             break
     for size in sorted(_PIPE_SIZES, key=lambda size: abs(np.log(size / 1e3 / duty.meter.pipe_bore))):
         resized = replace(duty, system=duty.system.with_values({f"{duty.pipe}.pipe_bore": size / 1e3}))

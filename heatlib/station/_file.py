@@ -16,7 +16,7 @@ from typing import Any
 from heatlib import _text
 from heatlib._display import Shown
 from heatlib._resources import DATA
-from heatlib.findings import Finding, InputError, assumption, error, quoted
+from heatlib.findings import Finding, InputError, error, quoted, remark
 from heatlib.tables import Table
 
 SIZE_LIMIT = 1_000_000
@@ -121,12 +121,7 @@ def loads(content: str | bytes) -> StationFile:
         text = _embedded(text)
     _text.check_size(len(text), SIZE_LIMIT)
     _refuse_outsized(text)
-    try:
-        data = tomllib.loads(text)
-    except (ValueError, RecursionError) as fault:
-        cause = "it nests too deeply" if isinstance(fault, RecursionError) else str(fault)
-        mend = 'put text and quantities in straight quotes, as in dp = "40 kPa", and give each key once'
-        raise InputError(error("not-toml", f"The station file is not valid TOML: {cause}", mend=mend)) from None
+    text, data = _parsed_as_saved(text)
     if _depth(data) > _DEEPEST:
         raise _unlike_a_station("nests more deeply than any station does")
     for path, value in _leaves(data):
@@ -134,12 +129,24 @@ def loads(content: str | bytes) -> StationFile:
             raise _unlike_a_station(f"has a key longer than any of a station, {quoted(path)}")
         if isinstance(value, int) and abs(value) > 1e30:
             raise InputError(error("bad-value", "The number is beyond any real value", path, "check its digits"))
-    guessed = assumption(
+    guessed = remark(
         "encoding-assumed",
         f"The file is not Unicode, and was read as {encoding}",
         mend="if names look wrong, save it as UTF-8",
     )
     return StationFile(data, text, (guessed,) if encoding.startswith("cp") else ())
+
+
+def _parsed_as_saved(text: str) -> tuple[str, dict[str, Any]]:
+    """Text copied from a web page comes with a code fence round it, or with no-break spaces."""
+    pasted = re.sub(r"^```\w*$\n?", "", text, flags=re.M).replace("\u00a0", " ")
+    for attempt in dict.fromkeys((text, pasted)):
+        try:
+            return attempt, tomllib.loads(attempt)
+        except (ValueError, RecursionError) as fault:
+            cause = "it nests too deeply" if isinstance(fault, RecursionError) else str(fault)
+    mend = 'put text and quantities in straight quotes, as in dp = "40 kPa", and give each key once'
+    raise InputError(error("not-toml", f"The station file is not valid TOML: {cause[:160]}", mend=mend))
 
 
 def _named_html(source: str | os.PathLike[str]) -> bool:

@@ -134,3 +134,8 @@ def test_a_file_of_unknown_keys_gets_a_bounded_answer(thesis):
         station.calculate(station.loads("".join(f"key{n} = 1\n" for n in range(5000)) + thesis.text))
     assert len(caught.value.findings) == 50
     assert refusal(thesis.edited, {".".join("a" * 40_000): 1}).code == "unknown-key"
+
+
+def test_a_file_pasted_from_a_web_page_opens(thesis):
+    pasted = "```toml\n" + thesis.text.replace(" = ", "\u00a0= ") + "```\n"
+    assert station.loads(pasted).data == thesis.data

@@ -2,7 +2,7 @@
 
 import math
 
-from heatlib import devices, flow, materials, station, water
+from heatlib import devices, flow, materials, station, units, water
 from heatlib.course import Choice, Draw, Problem, exercise
 
 _PLATE = devices.get("orifice-corner")
@@ -25,7 +25,7 @@ def reynolds(draw: Draw) -> Problem:
         },
         hint="Use kg/s, metres and Pa·s. One µPa·s is 10^{−6} Pa·s.",
         solution=f"q_m = {tonnes:g}/3.6 = {tonnes / 3.6:.2f} kg/s.\n"
-        f"Re = 4 × {tonnes / 3.6:.2f} / (π × {pipe / 1e3:g} × {micro:.1f}·10^{{−6}}) = {number:.0f}, "
+        f"Re = 4 × {tonnes / 3.6:.2f} / (π × {pipe / 1e3:g} × {micro:.1f}·10^{{−6}}) = {round(number, -3):.0f}, "
         "far above the limit of 5000.",
     )
 
@@ -110,14 +110,15 @@ def open_system(draw: Draw) -> Problem:
     )
 
 
-@exercise("The other standard", "with the tools", plausible=(80, 165))
+@exercise("The other standard", "with the tools", plausible=(160, 200))
 def by_iso(draw: Draw) -> Problem:
-    dp = draw(2000, 6000, 250)
+    dp = draw(6500, 9500, 250)
     file = station.example("thesis").edited({"pipes.supply.meter.dp": f"{dp:g} kgf/m2"})
     gost, iso = (_supply(file.edited({"standard": name})) for name in ("gost-8.586", "iso-5167"))
     return Problem(
         f"On the dashboard, with the thesis station, set the supply's Δp to {dp:g} kgf/m². What is the supply flow by "
-        "ISO 5167? The standard is chosen under “General data”.",
+        "ISO 5167? The standard is chosen under “General data”. (Expect a warning on each edge: ISO 5167 "
+        "wants a sharper one.)",
         answer=iso.mass_flow,
         unit="t/h",
         within=0.0005,
@@ -142,7 +143,7 @@ _VERDICTS = {
 }
 
 
-@exercise("May this reading be billed?", "judgement")
+@exercise("Within the limits?", "judgement")
 def limits(draw: Draw) -> Choice:
     p, celsius = draw(200, 400, 10), draw.one_of([40, 60, 120, 130])
     dp = draw.one_of([draw(0.01, 0.03, 0.01), draw(20, 45, 5), draw(50, 100, 5)])
@@ -157,14 +158,14 @@ def limits(draw: Draw) -> Choice:
     verdict = next(iter(broken), None)
     checks = {
         "reynolds": f"Re = {number:.0f}, against a least 5000.",
-        "dp-ratio": f"Δp/p = {ratio:.3f}, against a greatest 0.25.",
+        "dp-ratio": f"Δp/p = {units.significant(ratio, 3)}, against a greatest 0.25.",
         "flashing": f"Behind the plate there is {behind:g} kPa, and the water boils at {boils / 1e3:.1f} kPa.",
     }
     replies = {name: f"That limit is kept. {check}" for name, check in checks.items()}
     return Choice(
         f"Water at {celsius:g} °C and {p:g} kPa absolute passes a plate with β = 0.4. Its saturation pressure is "
-        f"{boils / 1e3:.1f} kPa. The transmitter shows {dp:g} kPa, which gives Re = {number:.0f}. May this reading be "
-        "billed?",
+        f"{boils / 1e3:.1f} kPa. The transmitter shows {dp:g} kPa, which gives Re = {number:.0f}. Is this reading within "
+        "the limits of use?",
         answer=_VERDICTS[verdict],
         slips={
             words: replies.get(str(name), "One limit is broken. Check Re, Δp/p and p − Δp in turn.")

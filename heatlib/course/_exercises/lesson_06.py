@@ -8,7 +8,7 @@ from heatlib.course import Choice, Draw, Problem, exercise
 from heatlib.uncertainty import ErrorLimit, Instrument, Link
 
 _PLATE = devices.get("orifice-corner")
-_RANGES = (1.6, 2.5, 4, 6.3, 10, 16, 25, 40, 63)  # kPa
+_RANGES = (1, 1.6, 2.5, 4, 6.3, 10, 16, 25, 40, 63)  # kPa
 
 
 def _of_transmitter(error: float, load: float, span: float = 1.0) -> float:
@@ -140,7 +140,7 @@ def within_a_loss(draw: Draw) -> Problem:
         unit="mm",
         margin=0.1,
         slips={"That is the best bore with no limit on the loss. Enter the allowed pressure loss too.": free.bore},
-        hint="Type both numbers into the first two boxes that take one, and read the headline.",
+        hint="Fill in “Largest flow” and “Allowed pressure loss”, and read the headline.",
         solution=f"With no limit the best is {1e3 * free.bore:.2f} mm, but it loses {free.pressure_loss / 1e3:.1f} "
         f"kPa.\nThe limit asks for {1e3 * meter.bore:.2f} mm, which loses {meter.pressure_loss / 1e3:.1f} kPa. "
         f"The uncertainty goes from {100 * free.uncertainty:.2f} % to {100 * meter.uncertainty:.2f} %.",
@@ -158,7 +158,7 @@ def second_transmitter(draw: Draw) -> Choice:
     clear = all(abs(size / bound - 1) > 0.03 for size in _RANGES for bound in (narrowest, widest))
     draw.require(len(fitting) == 1 and clear and fitting[0] > _RANGES[0])
     at = _RANGES.index(fitting[0])
-    start = draw.one_of(range(max(at - 3, 0), at + 1))
+    start = draw.one_of(range(max(at - 3, 0), at))
     gap = f"It takes over only below the load at which the first gives out, {100 * load:.0f} %, so a gap is left."
     return Choice(
         f"The largest flow fills a transmitter of {first:g} kPa. Transmitters are good to {error:g} % of their "

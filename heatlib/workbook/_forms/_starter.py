@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 from heatlib import station
 from heatlib.findings import Finding, InputError, listed
+from heatlib.station._designed import Designs
 from heatlib.station._pipe_sizes import usual_bores
 from heatlib.station._starter import QUESTIONS, Question, faults_of
 from heatlib.workbook._kit._page import Page
@@ -94,10 +94,10 @@ def _preview(page: Page, answers: Mapping[str, str]) -> station.StationFile | No
     page.show("If these meters suit you, press “Create the station”. Everything can still be changed afterwards.")
     for solution in designs.solutions.values():
         page.chart(solution.meter.chart(), half=True)
-    return designs.file  # type: ignore[no-any-return]
+    return designs.file
 
 
-def _designed(file: station.StationFile) -> Any:
+def _designed(file: station.StationFile) -> Designs | InputError:
     try:
         return station.design_all(file)
     except InputError as refusal:

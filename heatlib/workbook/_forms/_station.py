@@ -84,7 +84,7 @@ def _calibration_form(page: Page, editor: StationEditor, meter: str) -> None:
     """Offer the calibrated range and the table as text, so that they can be pasted from a certificate."""
     span, points = (editor.file.get(f"{meter}.{key}") for key in ("calibrated_reynolds", "calibration"))
     rows = [point.values() if isinstance(point, dict) else [point] for point in map(_in_order, _entries(points))]
-    fields = {
+    fields: dict[str, tuple[str, str, str, Any]] = {
         "calibrated_reynolds": ("entry", "Calibrated range of Re", "50000 400000", [_entries(span)]),
         "calibration": ("area", "Or a table: Re and C, a point a line", "50000 0.6102", rows),
     }
