@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from heatlib import devices, drawing, report, station
+from heatlib import cli, devices, drawing, report, station
 from heatlib.drawing._chamber import chamber_of
 
 MARKUP = '</pre><script>alert("x")</script>&amp;'
@@ -90,3 +90,11 @@ def test_the_annular_chamber_keeps_its_rules_in_every_pipe_size(thesis):
         assert max(0.001, (0.005 if beta < 0.65 else 0.01) * D) <= ring.slot * (1 + 1e-9) <= 0.0101
         assert ring.side**2 >= 3.14159 * D * ring.slot / 2
         assert ring.depth >= 2 * ring.slot and ring.side < ring.length <= D / 2
+
+
+def test_the_error_limit_of_an_open_system_is_printed(capsys):
+    calculation = station.calculate("full-station")
+    table = report.error_limit_table(calculation)
+    assert str(table.__html__()) in report.protocol(calculation)
+    cli.main(["calc", "full-station"])
+    assert str(table) in capsys.readouterr().out

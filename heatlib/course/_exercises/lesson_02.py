@@ -1,6 +1,7 @@
 """A metering station."""
 
 import math
+from functools import cache
 
 from heatlib import devices, flow, materials, station, units, water
 from heatlib.course import Choice, Draw, Problem, exercise
@@ -113,8 +114,7 @@ def open_system(draw: Draw) -> Problem:
 @exercise("The other standard", "with the tools", plausible=(160, 200))
 def by_iso(draw: Draw) -> Problem:
     dp = draw(6500, 9500, 250)
-    file = station.example("thesis").edited({"pipes.supply.meter.dp": f"{dp:g} kgf/m2"})
-    gost, iso = (_supply(file.edited({"standard": name})) for name in ("gost-8.586", "iso-5167"))
+    gost, iso = _supply(dp, "gost-8.586"), _supply(dp, "iso-5167")
     return Problem(
         f"On the dashboard, with the thesis station, set the supply's Δp to {dp:g} kgf/m². What is the supply flow by "
         "ISO 5167? The standard is chosen under “General data”. (Expect a warning on each edge: ISO 5167 "
@@ -129,7 +129,9 @@ def by_iso(draw: Draw) -> Problem:
     )
 
 
-def _supply(file: station.StationFile) -> flow.Flow:
+@cache
+def _supply(dp: float, standard: str) -> flow.Flow:
+    file = station.example("thesis").edited({"pipes.supply.meter.dp": f"{dp:g} kgf/m2", "standard": standard})
     metered = station.calculate(file).result.pipes["supply"].flow
     assert metered
     return metered
@@ -164,8 +166,8 @@ def limits(draw: Draw) -> Choice:
     replies = {name: f"That limit is kept. {check}" for name, check in checks.items()}
     return Choice(
         f"Water at {celsius:g} °C and {p:g} kPa absolute passes a plate with β = 0.4. Its saturation pressure is "
-        f"{boils / 1e3:.1f} kPa. The transmitter shows {dp:g} kPa, which gives Re = {number:.0f}. Is this reading within "
-        "the limits of use?",
+        f"{boils / 1e3:.1f} kPa. The transmitter shows {dp:g} kPa, which gives Re = {number:.0f}. Is this reading "
+        "within the limits of use?",
         answer=_VERDICTS[verdict],
         slips={
             words: replies.get(str(name), "One limit is broken. Check Re, Δp/p and p − Δp in turn.")
