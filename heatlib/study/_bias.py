@@ -70,7 +70,9 @@ class Bias(Kept):
         axes = ("Load, of the present flows", "percentage"), ("Bias of the billed heat", "percentage")
         drawn = Chart("The bias at each load", *axes, caption=caption).line(*self._by_load)
         side = -1 if self.relative < 0 else 1
-        drawn.rule(y=side * self.uncertainty, label="the uncertainty claimed now").rule(y=0.0)
+        drawn.rule(y=side * self.uncertainty, label="the uncertainty claimed now").line(
+            [0.2, 1], 0.0, colour="faint", width=1
+        )
         return drawn.points(1.0, self.relative, "now", colour="ink")
 
     def _rows(self) -> Iterator[tuple[str, str, str, tuple[float, float]]]:

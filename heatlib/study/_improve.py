@@ -90,7 +90,12 @@ class Improvements(Kept):
     _call: Call
 
     def tables(self) -> dict[str, Table]:
-        columns = ["Improved", ("Uncertainty of the heat flow", "percentage"), "Gain, points", "Gain, money a year"]
+        columns: list[Any] = [
+            "Improved",
+            ("Uncertainty of the heat flow", "percentage"),
+            "Gain, points",
+            "Gain, money a year",
+        ]
         rows = [[row.instrument, row.uncertainty, round(100 * row.gain, 5), round(row.money, 2)] for row in self.rows]
         return {
             "Improvements": Table(columns, rows, f"{self._title}, from {units.percent(self.uncertainty, 3)} now", 3)

@@ -39,7 +39,7 @@ def colder_return(draw: Draw) -> Problem:
         },
         hint="Each kilogram now leaves c_p times the drop more heat behind.",
         solution=f"ΔW = {tonnes:g}/3.6 × 4.19 × {drop:g} = {q * 4.19 * drop:.0f} kW.\n"
-        f"{now / 1e6:.2f} + {(then - now) / 1e6:.2f} = {then / 1e6:.2f} MW.",
+        f"Added to the {now / 1e6:.2f} MW, that makes about {then / 1e6:.2f} MW.",
     )
 
 
@@ -52,7 +52,7 @@ def new_bore(draw: Draw) -> Problem:
     before, after = ((1 - (d / 200) ** 4) / (d / 200) ** 4 for d in (old, new))
     return Problem(
         f"In a 200 mm pipe a plate with a bore of {old:g} mm shows {dp:g} kPa. It is replaced by one of {new:g} mm. "
-        "What does the new plate show at the same flow? Take C as unchanged.",
+        "What does the new plate show at the same flow? C changes so little that you may take it as the same.",
         answer=answer,
         unit="kPa",
         difference=True,
@@ -113,7 +113,8 @@ def drifting_thermometer(draw: Draw) -> Problem:
         },
         hint="By what share is the temperature difference too large?",
         solution=f"The bias is {drift:g}/{hot - cold:g} = {100 * drift / (hot - cold):.2f} %, and the true bill is "
-        f"{bill:.0f}.\nThat makes about {bias * bill:.0f} too much.",
+        f"{bill:.0f}.\nThat makes {drift / (hot - cold) * bill:.0f} too much. With exact enthalpies it is "
+        f"{bias * bill:.0f}.",
     )
 
 
@@ -154,11 +155,12 @@ def wrong_plate(draw: Draw) -> Problem:
     true, billed = found.flows["supply"]
     return Problem(
         f"The thesis station's flow computer is set for a bore of 92.8 mm, but the plate in the supply pipe has "
-        f"{bore:g} mm. What is the bias of the billed heat flow? Use the tab “Not as we think”, with no other fault.",
+        f"{bore:g} mm. What is the bias of the billed heat flow? Use the tab “Not as we think”, and "
+        "clear its box for the plate's age.",
         answer=found.relative,
         unit="%",
         slips={"That is the bias of the supply's flow. The heat is a difference, and suffers more.": billed / true - 1},
-        hint="Clear the box for the plate's age first.",
+        hint="The real bore belongs among the faults in the supply.",
         solution=f"The supply's flow is billed {100 * (billed / true - 1):+.2f} % off, and the return's is right.\n"
         f"The heat is their difference, and is {100 * found.relative:+.2f} % off.",
     )
@@ -194,6 +196,6 @@ def best_purchase(draw: Draw) -> Choice:
         },
         hint="Work out each new uncertainty, price the fall, and divide the cost by it.",
         solution="\n".join(
-            f"{name} gains {gains[name]:.0f} a year, and pays in {years[name]:.1f} years." for name in offers
+            f"{name}: the gain is {gains[name]:.0f} a year, so it pays in {years[name]:.1f} years." for name in offers
         ),
     )

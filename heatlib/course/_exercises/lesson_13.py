@@ -90,7 +90,7 @@ def warmest_return(draw: Draw) -> Problem:
     draw.require(passing.size > 0)
     return Problem(
         f"The supply is at {supply:g} °C, and {required:g} % is required. Up to which return temperature, in whole "
-        f"degrees, do class {grade} thermometers meet it? Use the sliders of this lesson.",
+        f"degrees, do class {grade} thermometers meet it? Use the sliders of step 3.",
         answer=passing.max() + 273.15,
         unit="°C",
         margin=0.5,
@@ -120,7 +120,7 @@ def class_to_buy(draw: Draw) -> Choice:
         "the dearest. Which do you buy?",
         answer=answer,
         slips={option: reply for option, reply in options.items() if option != answer},
-        hint="Which end of the range is the worse one? Judge each class there.",
+        hint="Which end of the range is the worse one? Judge each class there, by hand or with the sliders.",
         solution=f"The warmest return, {supply - less:g} °C, is the worst case. There the uncertainty is "
         + ", ".join(f"{percent:.2f} % with class {grade}" for grade, percent in percents.items())
         + ".",

@@ -34,7 +34,7 @@ def _pipe(page: Page, editor: StationEditor, path: str, faults: dict[str, dict[s
     steam = editor.file.get(f"{path}.fluid") != "water"
     if plate:
         help = "How long the plate has really been in the pipe. Its sharp edge wears round."
-        ask("plant", "meter.service_time", "Real age of the plate", "time", help, "8 year" if first else "")
+        ask("plant", "meter.service_time", "Real age of the plate", "time", help, "4 year" if first else "")
     if has("meter"):
         ask("plant", "roughness", "Real roughness", "length", "Rust and scale can bring it to a millimetre or two.")
         ask("plant", "meter.bore", "Real bore d", "length", "The bore of the device that is really in the pipe.")
