@@ -77,6 +77,7 @@ class FullRuns:
     def __init__(self) -> None:
         self._folder = Path(os.environ.get("HEATLIB_CACHE") or platformdirs.user_cache_dir("heatlib"))
         self._kept: dict[Path, FullRun] = {}
+        self._last: dict[Path, tuple[str, asyncio.Task[FullRun]]] = {}
         self._turn = asyncio.Lock()
 
     def kept(self, notebook: Notebook) -> FullRun | None:
@@ -86,6 +87,14 @@ class FullRuns:
                 self._kept[notebook.path] = FullRun(**json.loads(self._file(notebook).read_bytes()))
         run = self._kept.get(notebook.path)
         return run if run and run.holds_for(notebook) else None
+
+    def start(self, notebook: Notebook, *, awaited: bool) -> asyncio.Task[FullRun]:
+        """Join the run under way, or start one. A page that `awaited` the last run takes it, even if it failed."""
+        digest, running = self._last.get(notebook.path, ("", None))
+        if running is None or digest != notebook.digest or (running.done() and not awaited):
+            running = asyncio.create_task(self.get(notebook))
+            self._last[notebook.path] = notebook.digest, running
+        return running
 
     async def get(self, notebook: Notebook) -> FullRun:
         if run := self.kept(notebook):

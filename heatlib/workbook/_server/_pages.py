@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import gzip
 import ipaddress
-import json
 from collections.abc import AsyncIterator
 from functools import cache
 from pathlib import Path
@@ -203,16 +202,16 @@ class LessonOutputs(_Handler):
         if notebook.digest != self.get_argument("digest", ""):
             self.finish({"changed": True})
             return
-        self.set_header("Content-Type", "application/json")
-        running = asyncio.create_task(self._runs.get(notebook))
-        while not (await asyncio.wait([running], timeout=_KEEP_ALIVE))[0] and not self._gone:
-            self.write("\n")
-            self.flush()
-        run = await running
+        running = self._runs.start(notebook, awaited=bool(self.get_argument("again", "")))
+        if not (await asyncio.wait([running], timeout=0.3))[0]:
+            # The page asks again. Held requests would use up a browser's six connections, and stall its next page.
+            self.finish({"running": True})
+            return
+        run = running.result()
         cells = {
             at: _outputs.still(run.outputs[at], run.widgets) for at in notebook.code if at != notebook.dashboard_at
         }
-        self.finish(json.dumps({"cells": cells}, ensure_ascii=False))
+        self.finish({"cells": cells})
 
 
 class NewKernel(_Handler):

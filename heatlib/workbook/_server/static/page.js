@@ -79,11 +79,13 @@
 
   heatlib.fill = async (digest) => {
     await afterDashboard();
-    let answer = null;
-    while (!answer) {
-      answer = await fetch(`/heatlib/outputs/${heatlib.notebook}?digest=${digest}`)
-        .then((reply) => (reply.status === 404 ? { changed: true } : reply.json()))
-        .catch(() => new Promise((later) => setTimeout(later, 5000)));
+    const ask = (again) => fetch(`/heatlib/outputs/${heatlib.notebook}?digest=${digest}&again=${again ? 1 : ""}`)
+      .then((reply) => (reply.status === 404 ? { changed: true } : reply.json()))
+      .catch(() => ({ failed: true }));
+    let answer = await ask(false);
+    while (answer.running || answer.failed) {
+      await new Promise((later) => setTimeout(later, answer.failed ? 10000 : 1000));
+      answer = await ask(answer.running);
     }
     for (const place of document.querySelectorAll(".hl-awaited")) {
       place.className = "hl-results";
