@@ -117,12 +117,14 @@ class FlowRange(Pictured):
 
     def chart(self) -> Chart:
         """Return the uncertainty against the flow, with the requirement."""
+        lowest = np.nanmin([self.least_measurable, self.least or np.nan, self.largest / 3])
         chart = Chart(
             f"Uncertainty of the flow in {self.pipe}",
             ("Mass flow", "mass flow"),
             ("Expanded uncertainty", "percentage"),
             caption="The meter serves where its curve is under the line.",
             log_x=True,
+            x_range=(lowest / 3, self.largest),
             y_range=(0, 3 * self.allowed),
         )
         chart.line(self.flows, self.uncertainty).rule(y=self.allowed, label=f"{100 * self.allowed:g} %")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from heatlib import measures
 from heatlib._palette import BLUE, FAINT, GREEN, INK, METAL, ORANGE, SKY, VERMILION
 from heatlib.drawing._canvas import Drawing
 from heatlib.installation import CONDITIONERS, Layout, Length
@@ -103,7 +104,7 @@ def _small_parts(drawing: Drawing, layout: Layout, x_of: Callable[[float], float
         drawing.text(
             min(max(x, 130), _WIDTH - 72),
             16,
-            f"thermowell, {well.distance:.3f} m{star(layout.run.thermowell)}",
+            f"thermowell, {_distance(well.distance)}{star(layout.run.thermowell)}",
             colour=BLUE,
             size=12,
         )
@@ -116,7 +117,7 @@ def _small_parts(drawing: Drawing, layout: Layout, x_of: Callable[[float], float
         drawing.text(
             (left + right) / 2,
             _AXIS - 28,
-            f"{CONDITIONERS[part.kind]}, {part.distance:.3f} m{star(layout.run.conditioner)}",
+            f"{CONDITIONERS[part.kind]}, {_distance(part.distance)}{star(layout.run.conditioner)}",
             size=12,
         )
     for step in layout.run.steps:
@@ -139,10 +140,14 @@ def _length(drawing: Drawing, length: Length, y: float, start: float, scale: flo
             "end" if (scale < 0) == (name == "A") else "start",
             size=10,
         )
-    needs = f"A is {length.a:.3f} m" + (f", B {length.b:.3f} m" if 0 < length.b < length.a else "")
+    needs = f"A is {_distance(length.a)}" + (f", B {_distance(length.b)}" if 0 < length.b < length.a else "")
     text = (
-        f"{length.title}: {length.actual:.3f} m{'*' * length.computed} = {length.actual / bore:.3g} D, "
+        f"{length.title}: {_distance(length.actual)}{'*' * length.computed} = {length.actual / bore:.3g} D, "
         f"{verdict}; {needs}"
     )
     half = 3.15 * len(text)
     drawing.text(min(max((start + end) / 2, half), _WIDTH - half), y - 6, text, size=12)
+
+
+def _distance(metres: float) -> str:
+    return f"{measures.value(metres, 'distance'):.3f} {measures.unit('distance')}"

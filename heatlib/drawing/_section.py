@@ -1,9 +1,9 @@
 """A dimensioned section of a device and its taps, to scale."""
 
+from heatlib import measures, units
 from heatlib._palette import BLUE, FAINT, METAL, SKY
 from heatlib.drawing._canvas import Drawing, Point
 from heatlib.installation import Plate
-from heatlib.installation._site import millimetres
 from heatlib.station import Calculation
 
 _WIDTH, _DETAIL = 720, 190
@@ -43,14 +43,10 @@ def section(calculation: Calculation, pipe: str) -> Drawing:
     beside = profile.throat - (0.16 * D if plate else 0)
     for x, size, name in ((first + 26 / scale, D, "D"), (beside, d, "d")):
         drawing.dimension(at(x, size / 2), at(x, -size / 2))
-        drawing.text(
-            at(x, 0)[0] - 5,
-            axis,
-            f"{name} = {size * 1e3:.6g}",
-            size=12,
-            upright=size * scale > 62,
-            anchor="middle" if size * scale > 62 else "end",
-        )
+        # The label stands clear of the centre line: turned along the upper half, or level just above it.
+        turned = name == "D" or size * scale > 150
+        place = at(x, 0)[0] - 5, axis - (max(size * scale / 4, 34) if turned else 5)
+        drawing.text(*place, f"{name} = {_size(size, 6)}", "middle" if turned else "end", size=12, upright=turned)
     for side in (1, -1) if plate else ():
         drawing.line(at(beside - 4 / scale, side * d / 2), at(0, side * d / 2), colour=FAINT, width=0.6)
     for row, (name, start, stop) in enumerate(profile.spans):
@@ -60,7 +56,7 @@ def section(calculation: Calculation, pipe: str) -> Drawing:
             drawing.line((x, axis + 0.58 * D * scale), (x, y + 4), colour=FAINT, width=0.6)
         drawing.dimension((left, y), (right, y))
         rightmost = max(at(end, 0)[0] for _, _, end in profile.spans[row:])
-        label = f"{name} = {millimetres(stop - start).removesuffix(' mm')}"
+        label = f"{name} = {_size(stop - start, 3)}"
         if right - left > 7 * len(label):
             drawing.text((left + right) / 2, y - 4, label, size=12)
         else:
@@ -68,7 +64,14 @@ def section(calculation: Calculation, pipe: str) -> Drawing:
                 *((left - 11, y + 4, label, "end") if rightmost > right else (right + 11, y + 4, label, "start")),
                 size=12,
             )
-    drawing.text(_WIDTH - 4, 14, "Sizes in mm at 20 °C", "end", FAINT, 12)
+    drawing.text(
+        _WIDTH - 4,
+        14,
+        f"Sizes in {measures.unit('length')} at {measures.amount(293.15, 'temperature')}",
+        "end",
+        FAINT,
+        12,
+    )
     if plate:
         _edge(drawing, plate, axis)
     return drawing
@@ -87,8 +90,12 @@ def _edge(drawing: Drawing, plate: Plate, axis: float) -> None:
     )
     for y, right, name, size in ((bottom + 18, edge, "e", plate.edge), (bottom - 117, left + 70, "E", plate.thickness)):
         drawing.dimension((left, y), (right, y))
-        drawing.text((left + right) / 2, y + (16 if name == "e" else -6), f"{name} = {size * 1e3:.3g}", size=12)
+        drawing.text((left + right) / 2, y + (16 if name == "e" else -6), f"{name} = {_size(size, 3)}", size=12)
     if bevel > 1:
         drawing.text(left + 76, bottom - bevel / 2 + 10, "45°", "start", size=12)
     drawing.text(left - 5, bottom + 2, "sharp", "end", FAINT, 12)
     drawing.text(left + 35, bottom + 56, "The edge, enlarged", colour=FAINT, size=12)
+
+
+def _size(metres: float, digits: int) -> str:
+    return units.significant(measures.value(metres, "length"), digits)

@@ -5,7 +5,7 @@ import datetime
 from pathlib import Path
 from typing import Any
 
-from heatlib import __version__, devices, drawing, schemes, units, wet_steam
+from heatlib import __version__, devices, drawing, measures, schemes, units, wet_steam
 from heatlib._remarks import counted, parted, standing
 from heatlib._resources import read_toml
 from heatlib.drawing._chamber import chamber_of, has_chambers
@@ -25,6 +25,11 @@ _WIDEST = 5
 
 def protocol(calculation: Calculation, check: Check | None = None) -> str:
     """Return the protocol of a station, with the `check` of its flow computer if there is one."""
+    with measures.using("metric"):  # one station gives one protocol, whatever a page's switch says
+        return _rendered(calculation, check)
+
+
+def _rendered(calculation: Calculation, check: Check | None) -> str:
     from jinja2 import Environment, StrictUndefined
 
     station, budget = calculation.station, calculation.budget
