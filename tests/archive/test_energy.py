@@ -83,6 +83,10 @@ def test_a_gap_in_rates_is_left_out_until_the_user_bridges_it():
     plain, bridged = read(content), read(content, bridge=4 * 3600)
     assert (plain.energy, codes(plain)["gaps"].value) == (pytest.approx(32 * PER_VOLUME), 3 * 3600)
     assert (bridged.energy, codes(bridged)["rows-bridged"].value) == (pytest.approx(38 * PER_VOLUME), 1)
+    assert (
+        f"3 h with no readings, in 1 gap, are bridged: {6 * PER_VOLUME / 1e9:.3f} GJ"
+        in codes(bridged)["rows-bridged"].message
+    )
     assert [why for *_, why in plain.flagged_spans()] == ["gap"]
 
 

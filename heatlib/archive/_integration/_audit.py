@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from heatlib import units
+from heatlib import measures, units
 from heatlib._arrays import Array
 from heatlib.archive._integration._intervals import Intervals
 from heatlib.archive._reading._binding import Binding
@@ -15,14 +15,13 @@ from heatlib.archive._reasons import CODES, REASONS
 from heatlib.findings import Finding, assumption, error, quoted, remark
 
 _MENDS = {
-    "bridged": "the readings at the two ends stand for the time between",
     "reversed": "check the sensors; their negative heat is in the sum",
     "fault": "what passed then is unknown; check the sensor",
     "reset": "what passed in those intervals is unknown, and is not in the sum",
     "out-of-range": "check the units and the station's ranges",
     "wrong-phase": "check the station's fluid, and whether the pressures are gauge",
 }
-_TOLD_ELSEWHERE = ("used", "gap", "no-time", "other-meter", "other-series", "empty", "extrapolated")
+_TOLD_ELSEWHERE = ("used", "gap", "no-time", "other-meter", "other-series", "empty", "extrapolated", "bridged")
 # What loses no energy, or is the user's own choice.
 _HARMLESS = ("duplicate", "below-cut-off")
 
@@ -42,9 +41,18 @@ def data_findings(log: Log, intervals: Intervals, binding: Binding) -> Iterator[
         if count and reason not in _TOLD_ELSEWHERE:
             place = log.place(int(np.argmax(log.fate == CODES[reason])))
             problem = f"{REASONS[reason]}: {count} row{'s' * (count > 1)}, the first on {place}"
-            quiet = reason in _HARMLESS or (reason == "bridged" and intervals.kind == "registers")
-            yield (assumption if quiet else remark)(f"rows-{reason}", problem, mend=_MENDS.get(reason, ""), value=count)
+            yield (assumption if reason in _HARMLESS else remark)(
+                f"rows-{reason}", problem, mend=_MENDS.get(reason, ""), value=count
+            )
     yield from _extrapolation(intervals)
+    if (seconds := intervals.bridged[0]) > 0:
+        count, amount = max(int(counts[CODES["bridged"]]), 1), measures.amount(intervals.bridged[1], "energy", 3)
+        problem = f"{spelled_time(seconds)} with no readings, in {count} gap{'s' * (count > 1)}, are bridged"
+        if intervals.kind == "registers":
+            problem += f". The register counted on, so of the {amount} in them only the temperatures are estimated"
+            yield assumption("rows-bridged", problem, "bridge", value=count)
+        else:
+            yield remark("rows-bridged", f"{problem}: {amount} of the energy is an estimate", "bridge", value=count)
     if (gaps := gaps_of(intervals)).size:
         lengths = gaps[:, 1] - gaps[:, 0]
         share, longest = lengths.sum() / np.ptp(intervals.span), gaps[np.argmax(lengths)]

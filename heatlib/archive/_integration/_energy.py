@@ -18,6 +18,7 @@ from heatlib.archive._options import Options
 from heatlib.archive._reading import _binding
 from heatlib.archive._reading._readings import Readings
 from heatlib.archive._reading._roles._columns import CLOSED_PIPES, Column
+from heatlib.archive._reading._roles._systems import is_stand_in
 from heatlib.archive._reading._rows._clock import HOUR, Clock, as_datetime
 from heatlib.archive._reading._saving import with_answers
 from heatlib.archive._reasons import CODES, LAST_COUNTED, SPANS
@@ -339,10 +340,18 @@ def audited(result: Energy, binding: _binding.Binding) -> Energy:
     )
     relative = result.budget.relative  # it also notes the rules that the result rests on
     findings += _audit.disagreements(intervals, binding.own_energy, relative, masses, closed)
-    findings += [f for f in calculation.findings if f.code in _OF_THE_STATION or f.kind == "assumption"]
-    findings += calculation.rules.findings()
+    own = [f for f in calculation.findings if f.code in _OF_THE_STATION or f.kind == "assumption"]
+    findings += [_of_the_station(found, calculation) for found in (*own, *calculation.rules.findings())]
     findings.sort(key=lambda finding: finding.severity)
     return result
+
+
+def _of_the_station(found: Finding, calculation: stations.Calculation) -> Finding:
+    """The figures in a finding's effect are those of the station's own readings, which in a stand-in mean nothing."""
+    if "%" not in found.effect:
+        return found
+    effect = f"{found.effect} These figures are for the readings in the station file, not for this archive."
+    return replace(found, effect="" if is_stand_in(calculation) else effect)
 
 
 def _single(budget: Budget) -> Budget:

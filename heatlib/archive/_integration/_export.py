@@ -73,16 +73,16 @@ def _unbroken(cell: str) -> str:
     return re.sub(r"(?<=\d)-(?=\d)", "\u2011", cell[:30])
 
 
-def _energy_units() -> list[str]:
-    return list(dict.fromkeys([measures.spelling("energy"), "GJ", "Gcal", "MWh"]))
+def _energy_units(every_unit: bool) -> list[str]:
+    return list(dict.fromkeys([measures.spelling("energy"), *("GJ", "Gcal", "MWh") * every_unit]))
 
 
-def meters_table(result: AllMeters) -> Table:
+def meters_table(result: AllMeters, *, every_unit: bool = True) -> Table:
     """Return a row for each meter, and their total."""
     rows: list[list[object]] = [
         [
             name,
-            *(units.from_si(own.energy, unit) for unit in _energy_units()),
+            *(units.from_si(own.energy, unit) for unit in _energy_units(every_unit)),
             float(own.budget.expanded),
             own.mass,
             100 * own.coverage,
@@ -91,9 +91,10 @@ def meters_table(result: AllMeters) -> Table:
         for name, own in (*result.meters.items(), ("Total", result))
     ]
     rows[-1:-1] = [
-        [name, *[math.nan] * (len(_energy_units()) + 3), found[0].problem] for name, found in result.refused.items()
+        [name, *[math.nan] * (len(_energy_units(every_unit)) + 3), found[0].problem]
+        for name, found in result.refused.items()
     ]
-    headings = ["Meter", *(f"Energy, {unit}" for unit in _energy_units())]
+    headings = ["Meter", *(f"Energy, {unit}" for unit in _energy_units(every_unit))]
     return Table([*headings, ("U (k = 2)", "energy"), ("Mass", "mass"), "Covered, %", "Warnings"], rows, "Meters")
 
 
@@ -110,12 +111,12 @@ def account_table(result: Energy) -> Table:
     )
 
 
-def totals_table(result: Energy, period: str = "day") -> Table:
-    """Return the totals of each "hour", "day" or "month" in the units in force, and in GJ, Gcal and MWh."""
+def totals_table(result: Energy, period: str = "day", *, every_unit: bool = True) -> Table:
+    """Return the totals of each "hour", "day" or "month" in the units in force, and in `every_unit` of bills."""
     frame = result.totals(period)
     columns = {"Start": list(frame.index.strftime("%Y-%m-%d %H:%M"))}
     for title, key, unit in (
-        *(("Energy", "energy", unit) for unit in _energy_units()),
+        *(("Energy", "energy", unit) for unit in _energy_units(every_unit)),
         ("U (k = 2)", "uncertainty", measures.spelling("energy")),
         ("Mass", "mass", measures.spelling("mass")),
         ("Drawn off", "drawn_off_mass", measures.spelling("mass")),

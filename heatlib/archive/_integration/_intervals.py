@@ -27,7 +27,7 @@ class Intervals:
     `readings` are the model's variables. `own_energy` is the meter's own count, NaN where it has none.
     `step` is the usual time between rows, and `kind` says what they hold: "rates", "means", "registers" or
     "amounts". `flagged` gives the time and the code of every reading that was not plainly used, and `passed` the
-    intervals in which each limit of use is passed.
+    intervals in which each limit of use is passed. `bridged` is the time and the energy in gaps that were bridged.
     """
 
     start: Array
@@ -41,6 +41,7 @@ class Intervals:
     kind: str
     flagged: tuple[Array, Values]
     passed: dict[str, Values]
+    bridged: tuple[float, float] = (0.0, 0.0)
 
     @property
     def extrapolated(self) -> Values:
@@ -71,6 +72,8 @@ def intervals_of(
     found: _Stretches = getattr(work, "amounts" if kind == "means" else kind)()
     log.require_rows(none_left=not found.kept.any())
     kept = slice(None) if found.kept.all() else found.kept
+    spanned = np.zeros(0, int) if kind in ("amounts", "means") else np.flatnonzero(found.kept & work.bridged)
+    unlogged = found.duration[spanned] - log.reach[spanned]
     flagged = np.flatnonzero(log.fate[rows])
     return Intervals(
         found.start[kept],
@@ -84,6 +87,7 @@ def intervals_of(
         kind,
         (times[flagged], log.fate[rows[flagged]]),
         {limit: where for limit, where in picked(found.passed, kept).items() if where.any()},
+        (float(unlogged.sum()), float(unlogged @ found.heat_flow[spanned])),
     )
 
 
@@ -94,6 +98,7 @@ class _Work:
         self, log: Log, binding: Binding, calculation: station.Calculation, options: Options, progress: Progress | None
     ) -> None:
         self.log, self.binding, self.options = log, binding, options
+        self.bridged: Values = False
         self.variables = partial(_variables, binding, calculation)
         self.evaluate = partial(evaluate_points, calculation, options=options, progress=progress)
 
@@ -168,7 +173,9 @@ class _Work:
     def _gaps(self, bridge_by_default: float) -> tuple[Array, Values]:
         duration, bridge = np.diff(self.log.time), self.options.bridge
         of_gap = np.where(duration <= (bridge_by_default if bridge is None else bridge), CODES["bridged"], CODES["gap"])
-        return duration, np.where(duration > self.log.slack * self.log.reach[:-1], of_gap, CODES["used"])
+        verdict = np.where(duration > self.log.slack * self.log.reach[:-1], of_gap, CODES["used"])
+        self.bridged = verdict == CODES["bridged"]
+        return duration, verdict
 
     def _own(self, duration: Array) -> Array | None:
         if (column := self.binding.own_energy) is None:

@@ -52,7 +52,7 @@ def rectangles(draw: Draw) -> Problem:
         },
         hint="Each reading holds until the next. How many intervals are there, and how many seconds in each?",
         solution=f"There are three intervals of {60 * step} s.\n"
-        f"E = ({' + '.join(f'{w:g}' for w in megawatts[:3])}) MW × {60 * step} s = {sum(each[:3]) / 1e6:.0f} MJ.",
+        f"Q = ({' + '.join(f'{w:g}' for w in megawatts[:3])}) MW × {60 * step} s = {sum(each[:3]) / 1e6:.0f} MJ.",
     )
 
 
@@ -83,11 +83,11 @@ def register(draw: Draw) -> Problem:
         },
         hint="After the zero, does the register climb on from zero, or from where it was?",
         solution=f"The register comes back to where it was, so the zero is a dropout: ΔV = {volumes[-1]:g} − {first:g} "
-        f"= {passed:g} m³.\nE = {passed:g} × {back.density:.1f} × {drop / 1e3:.1f} = {result.energy / 1e3:.0f} kJ.",
+        f"= {passed:g} m³.\nQ = {passed:g} × {back.density:.1f} × {drop / 1e3:.1f} = {result.energy / 1e3:.0f} kJ.",
     )
 
 
-@exercise("The root of a mean", "by hand", plausible=(2, 35))
+@exercise("The root of a mean", "by hand", plausible=(2, 45))
 def root_of_a_mean(draw: Draw) -> Problem:
     low, high, minutes = draw(2, 8), draw(25, 60), draw(15, 40, 5)
     share = minutes / 60
