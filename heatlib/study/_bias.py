@@ -134,7 +134,11 @@ def bias(
         [*believed.findings, *map(_in_the_plant, new), *assumed, *year.findings, *no_year(billed_energy)]
     )
     findings += computer.findings(system)
-    if (typed or drift or fixed) and np.nanmax(np.abs([*by_load, billed_energy / year.energy - 1, 0])) < 1e-9:
+    if (
+        (typed or drift or fixed)
+        and true.heat_flow
+        and np.nanmax(np.abs([*by_load, _relative(float(year.energy), billed_energy), 0])) < 1e-9
+    ):
         problem = (
             "These differences leave the bill as it is: the flow computer reads them, or the model has no term for them"
         )

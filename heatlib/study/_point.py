@@ -54,11 +54,11 @@ class Year:
     def __init__(self, point: Point, kept_temperatures: tuple[str, ...] = ()) -> None:
         self._point = point
         profile, self.prices, self.findings = year_of(point.station)
-        depth = max(np.ndim(point.result.heat_flow), np.ndim(point.budget.standard))
+        cases = np.zeros(np.shape(point.budget.standard))  # they may differ in their instruments alone
 
         def column(values: list[Values]) -> Values:
             rows = np.stack(np.broadcast_arrays(*values))
-            return rows.reshape(len(values), *[1] * (depth + 1 - rows.ndim), *rows.shape[1:])
+            return rows.reshape(len(values), *[1] * (cases.ndim + 1 - rows.ndim), *rows.shape[1:])
 
         temperatures = {}
         for name, pipe in point.system.pipes.items():
@@ -66,7 +66,7 @@ class Year:
             if pipe.temperature is not None and any(given) and name not in kept_temperatures:
                 temperatures[f"{name}.temperature"] = column([T or pipe.temperature for T in given])
         self._full = self._full_flows()
-        shares, self.times = column([load.share for load in profile]), column([load.time for load in profile])
+        shares, self.times = column([load.share for load in profile]), column([load.time + cases for load in profile])
         flows = {name: flow * shares for name, flow in self._full.items()}
         self.system = point.system.with_values(temperatures).with_flows(flows)
         self.result = energy.evaluate(self.system)

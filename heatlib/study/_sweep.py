@@ -173,6 +173,8 @@ class Sweep(Kept):
         answers = [self._solution.answer(int(sample)) for sample in self._samples]
         if not self.allowed.any():
             found.append(error("no-allowed-case", "Every case breaks a limit. The first has these faults"))
+            if any(axis.input.path.endswith("_flow") for axis in self._cases.axes) and "conflict" in self.reasons[0]:
+                found.append(remark("flow-of-a-meter", "To vary the flow through a Δp meter, vary the load or its Δp"))
             found += (own for own in self.findings_of(0) if own.severity == "error")
         elif not self.allowed.all():
             listed = "; ".join(f"{words} ({n})" for words, n in Counter(self.reasons[~self.allowed]).most_common(5))

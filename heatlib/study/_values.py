@@ -164,13 +164,11 @@ def _column(file: StationFile, heading: str, cells: list[Any], *, bare_is_si: bo
     if titled:  # a heading of the study's own tables
         known = max(titled, key=lambda own: len(own.title))
         heading = known.path + heading[len(known.title) :]
-    parted = _HEADING.fullmatch(heading[:400])
-    if parted and "." in (parted[2] or parted[3] or parted[4]).rstrip(".").partition(" ")[0]:
-        parted = None  # the comma or the bracket is part of a pipe's name
-    varied, unit = (
-        input_at(file, _as_path(file, parted[1] if parted else heading)),
-        parted and (parted[2] or parted[3] or parted[4]),
-    )
+    # A pipe's name may itself hold a comma or a bracket.
+    lead = max((own for name in pipes_of(file) if heading.startswith(own := f"pipes.{name}.")), key=len, default="")
+    parted = _HEADING.fullmatch(heading[len(lead) : 400])
+    varied = input_at(file, _as_path(file, lead + parted[1] if parted else heading))
+    unit = parted and (parted[2] or parted[3] or parted[4])
     positions: dict[Any, int] = {}
     settings: list[Setting] = []
     steps = []

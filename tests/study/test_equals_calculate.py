@@ -134,6 +134,7 @@ def test_a_limit_that_the_arrays_do_not_know_is_found_all_the_same():
     [
         ("thesis", "pipes.return.temperature=40..90 °C", "pipes.supply.meter.dp=30..90 kPa", "dp"),
         ("thesis", "pipes.*.meter.bore=80..110 mm", "pipes.supply.instruments.dp.reduced=0.05..1 %", "flow"),
+        ("thesis", "duty.heat_price=5..50", "instruments.clock=0.01..1 %", "dp"),
         ("steam-line", "pipes.steam.pressure=1..1.5 MPa", "load=30..90 %", "dp"),
         ("full-station", "pipes.supply.meter.service_time=1..9 year", "duty.heat_price=5..50", "flow"),
     ],

@@ -133,6 +133,12 @@ def test_a_table_of_cases_as_people_save_it(tmp_path, name):
     )
 
 
+def test_a_pipes_name_may_hold_dots_commas_and_brackets():
+    text = station.load("small-closed").text.replace("[pipes.return]", '[pipes."Т2. Back, (а)"]\nrole = "return"')
+    frame = study.sweep(station.loads(text), cases=[{"pipes.Т2. Back, (а).temperature, °C": 40}])
+    assert frame.heat_flow[0] == pytest.approx(closed_heat_flow(80, 40))
+
+
 def test_a_dataframe_keeps_its_index_and_a_bad_cell_spoils_only_its_row():
     cases = pd.DataFrame({RETURN: ["40 °C", "warm", 323.15]}, index=pd.date_range("2026-01-01", periods=3))
     frame = study.sweep("small-closed", cases)
