@@ -17,8 +17,8 @@ from heatlib.fits._solver import _chosen, _misfits, _swapped
 from heatlib.fits._terms import Terms, all_terms
 
 KAPPA = fits.target("kappa")
-# For each range: its number of coefficients, the stretch to start from (0 for none), and how many roots to take.
-FORMS = [(14, 0.0, 0), (14, 0.45, 0), (11, 0.23, 2)]
+# For each range: its number of coefficients, the stretch to start from (0 for none), its roots, and its power of T.
+FORMS = [(14, 0.0, 0, 0), (14, 0.45, 0, 0), (11, 0.0, 2, 2)]
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,14 @@ class Stretched:
 
 
 def search(part, trials, seed):
-    (size, stretch, roots), over = FORMS[part], fits.published.KAPPA_RANGES[part]
+    (size, stretch, roots, by_temperature), over = FORMS[part], fits.published.KAPPA_RANGES[part]
     count, power, random = size - bool(stretch), 2**roots, np.random.default_rng(seed)
-    pool = all_terms([3] * 13, (3, 10)) if stretch else all_terms([6] * 9, (4, 4))
+    form = fits.Fit(KAPPA, over, (), (), part == 0, roots=roots, temperature_power=by_temperature)
+    pool = all_terms([6] * 9, (4, 4)) if form.by_boundary else all_terms([3] * 13, (3, 10))
 
     def posed(grid):
-        plain = sampled(KAPPA, over, grid, by_boundary=not stretch)
+        plain = sampled(KAPPA, over, grid, form.by_boundary)
+        plain = replace(plain, y=plain.y / (1 + form._half_width * plain.x) ** by_temperature)
         return replace(plain, wanted=plain.wanted**power, weight=plain.weight / (power * plain.wanted ** (power - 1)))
 
     def scored(columns, near, stretch, least):
@@ -84,7 +86,7 @@ def search(part, trials, seed):
     def finished(formula, grid):
         formula = posed(grid)._descended(formula if stretch else formula.terms, "minimax")
         terms, last = (formula.terms, formula.stretch) if stretch else (formula, 0.0)
-        return fits.Fit(KAPPA, over, terms.powers, terms.coefficients, not stretch, terms.in_denominator, last, roots)
+        return replace(form, **vars(terms), stretch=last)
 
     best = [formula for _, formula in sorted(found.values(), key=lambda pair: pair[0])[:15]]
     return finished(min(best, key=lambda formula: finished(formula, (31, 31)).errors().worst), (101, 101)).rounded(8)
@@ -97,5 +99,6 @@ if __name__ == "__main__":
     split = len(terms) - fit.in_denominator
     print(f"[[ranges]]  # python -m tools.search_kappa {part} {trials} {seed}")
     print(f"by_boundary = {str(fit.by_boundary).lower()}", f"stretch = {fit.stretch}", f"roots = {fit.roots}", sep="\n")
+    print(f"temperature_power = {fit.temperature_power}")
     print("numerator = [", *terms[:split], "]", "denominator = [", *terms[split:], "]", sep="\n")
     print(f"worst deviation {100 * fit.errors((401, 307)).worst:.4f} %", file=sys.stderr)

@@ -22,6 +22,7 @@ def columns_of(source: Any, sheet: str | None, decimal: str | None) -> tuple[lis
     """Return the columns that hold numbers, and the line of each row."""
     from heatlib import _tabular  # it imports pandas, which is slow
 
+    lines: Values
     if isinstance(source, str) and source in EXAMPLES and not Path(source).is_file():
         columns, lines, _ = columns_of(DATA / "kappa_table.csv", None, None)
         headings = ("p, kgf/cm2", "t, °C", "κ")
@@ -42,7 +43,7 @@ def columns_of(source: Any, sheet: str | None, decimal: str | None) -> tuple[lis
 
     kept = [n for n, row in enumerate(cells.rows) if not str(row[0]).lstrip().startswith(("#", "%", "//"))]
     rows = [cells.rows[n] for n in kept]
-    lines: Values = np.array([cells.lines[n] for n in kept])
+    lines = np.array([cells.lines[n] for n in kept])
     full = [n for n, row in enumerate(rows[:100]) if sum(cell != "" for cell in row) > 1]
     if len(full) > 1 and (grid := _as_grid(rows[full[0]], rows[full[1]], numeric)):
         names, top, margin = grid

@@ -27,6 +27,7 @@ class Fit(Pictured):
 
     In a rational fit the last `in_denominator` terms are added to 1, and divide the sum of the others.
     A `stretch` s divides y by 1 + s·x, and counts as a coefficient. The square root of the sum is taken `roots` times.
+    A `temperature_power` k divides y by (T/T₀)ᵏ, with T₀ in the middle of the range.
     """
 
     target: Target
@@ -37,6 +38,7 @@ class Fit(Pictured):
     in_denominator: int = 0
     stretch: float = 0.0
     roots: int = 0
+    temperature_power: int = 0
 
     def __call__(self, *point: Values) -> Values:
         numbers = self._in_si(point)
@@ -95,7 +97,15 @@ class Fit(Pictured):
 
     def _scaled(self, point: tuple[Values, ...]) -> tuple[Values, Values]:
         x, y = self.range.scaled(point, self.by_boundary)
+        if self.temperature_power:
+            y = y / (1 + self._half_width * x) ** self.temperature_power
         return x, y / (1 + self.stretch * x) if self.stretch else y
+
+    @property
+    def _half_width(self) -> float:
+        """Half the range of temperatures, as a share of its middle."""
+        cold, hot = self.range.temperature if isinstance(self.range, StateRange) else (1, 1)
+        return (hot - cold) / (hot + cold)
 
     def _headline(self) -> str:
         count = f"{self.size} coefficient{'s' * (self.size > 1)}"
@@ -108,6 +118,7 @@ class Fit(Pictured):
             (cold, hot), labels = self.range.temperature, self._terms.labels("x", "y")
             highest = "the highest pressure of steam" if self.by_boundary else f"{self.range.pressure[1] / 1e6:g} MPa"
             scaling = f", with x = (T − {(cold + hot) / 2:g} K) / {(hot - cold) / 2:g} K and y = p / {highest}"
+            scaling += f" / (T / {(cold + hot) / 2:g} K)^{self.temperature_power}" * bool(self.temperature_power)
             scaling += " / (1 + s·x)" * bool(self.stretch)
         scaling += f". Take the sum to the power 1/{2**self.roots}" * bool(self.roots)
         scaling += f". The sum is multiplied by {self.target.factor_source}, in SI" * bool(self.target.factor_source)

@@ -134,16 +134,19 @@ def program_of(fit: AnyFit, plain: bool | None, units: Mapping[str, str] | None,
     if form.cut:
         steps += _edge_steps(form.cut, si, _SINGLE_EDGE_SLACK if single else SLACK)
     names, to_scaled = ["x", "y"], [(1.0, 0.0), (1.0, 0.0)]
-    stretch, roots = (fit.stretch, fit.roots) if isinstance(fit, Fit) else (0.0, 0)
+    roots = fit.roots if isinstance(fit, Fit) else 0
+    stretches = (
+        [fit._half_width] * fit.temperature_power + [fit.stretch] * bool(fit.stretch) if isinstance(fit, Fit) else []
+    )
     for axis, (place, centre, half) in enumerate(form.axes):
         (a, b), name = lines[place], ARGUMENTS[place]
         centre, half = a * centre + b, a * half
         scaled = name if (centre, half) == (0, 1) else f"({name} - {centre:.15g}) / {half:.15g}"
         scaled = scaled.replace(f"({name} - 0)", name).replace("- -", "+ ")
-        if axis and isinstance(fit, Fit) and (fit.by_boundary or stretch):
+        if axis and isinstance(fit, Fit) and (fit.by_boundary or stretches):
             # No polynomial in p and T can replace this y.
             scaled = f"{si['p']} / edge" if fit.by_boundary else scaled
-            steps.append(("y", scaled + f" / (1 + {stretch!r} * x)" * bool(stretch)))
+            steps.append(("y", scaled + "".join(f" / (1 + {stretch!r} * x)" for stretch in stretches)))
             continue
         steps.append((names[axis], scaled))
         if plain:
@@ -153,7 +156,7 @@ def program_of(fit: AnyFit, plain: bool | None, units: Mapping[str, str] | None,
         sizes = np.where(np.arange(len(terms.powers)) < terms.in_numerator, slope**2**roots, 1)
         terms = terms.with_coefficients(sizes * terms.coefficients)
     used = {name for axis, name in enumerate(names) if any(powers[axis] for powers in terms.powers)}
-    used |= {"x"} if stretch and "y" in used else set()
+    used |= {"x"} if stretches and "y" in used else set()
     steps = [step for step in steps if step[0] not in ("x", "y") or step[0] in used]
 
     pairs = zip(arguments, lines, form.spans, strict=True)

@@ -119,6 +119,7 @@ def rational_fits() -> tuple[Fit, ...]:
             len(e["denominator"]),
             e["stretch"],
             e["roots"],
+            e["temperature_power"],
         )
         for over, e in zip(published.KAPPA_RANGES, read_toml("fits/kappa_rational.toml")["ranges"], strict=True)
     )

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from heatlib.installation import FITTINGS
 from heatlib.workbook import Dashboard
 from tests.course.support import variants
 from tests.notebooks.lessons import executed
@@ -16,16 +17,17 @@ def test_a_length_is_interpolated_and_rounded_up():
 
 
 def test_two_fittings_follow_the_lesson_s_three_conditions():
-    for problem, (*_, own, reference, _, near) in variants("10.3", 40):
+    for problem, numbers in variants("10.3", 40):
+        own, reference, _, near = [number for number in numbers if number != 90][-4:]
         assert problem.answer == pytest.approx(max(near + reference / 2, own))
 
 
 def test_the_dashboard_shows_the_answer_that_needs_it():
-    for problem, (bore, distance, _) in variants("10.4", 4):
-        pipe = "supply" if "supply pipe" in problem.text else "return"
-        board = Dashboard(executed("10-meter-run.ipynb")[0]["view"]).set("Pipe", pipe)
-        board.set(f"pipes.{pipe}.meter.bore", str(bore)).set(f"pipes.{pipe}.run.upstream.0.distance", str(distance))
-        assert problem.mark(board.metrics["Uncertainty of heat flow"]).right
+    board = Dashboard(executed("10-meter-run.ipynb")[0]["view"])
+    for problem, (*_, bore) in variants("10.4", 4):
+        kind = next(kind for kind, title in FITTINGS.items() if f"“{title}”" in problem.text)
+        board.set("pipes.supply.run.upstream.0.fitting", kind).set("pipes.supply.meter.bore", str(bore))
+        assert problem.mark(board.metrics["Straight pipe in all"]).right
 
 
 def test_a_run_below_column_b_is_given_no_uncertainty():

@@ -7,7 +7,7 @@ from iapws import IAPWS97
 from heatlib.fits import kappa, published
 
 
-@pytest.mark.parametrize(("part", "count", "times"), [(0, 14, 65), (1, 14, 22), (2, 11, 14.5)])
+@pytest.mark.parametrize(("part", "count", "times"), [(0, 14, 65), (1, 14, 22), (2, 11, 18)])
 def test_it_beats_the_thesis_with_as_many_coefficients_and_has_no_pole(part, count, times):
     ours, grid = kappa.rational_fits()[part], (401, 307)
     assert ours.size == count and not ours.findings

@@ -86,7 +86,8 @@ def two_fittings(draw: Draw) -> Problem:
     distinct = {value: reply for reply, value in slips.items() if abs(value - first - between) > 0.6}
     return Problem(
         f"The water passes {_NAMES[far]}, then {_NAMES[near]}, and then an orifice plate with β = {beta:g}. "
-        f"By column A the first needs {own:g} D at this β and {reference:g} D at β = 0.67, and the second {first:g} D. "
+        f"By column A, {_NAMES[far]} needs {own:g} D at this β and {reference:g} D at β = 0.67, "
+        f"and {_NAMES[near]} needs {first:g} D. "
         "Neglect the fittings' own lengths. How many diameters must lie between the plate and the farther fitting?",
         answer=first + between,
         unit="D",
@@ -99,33 +100,30 @@ def two_fittings(draw: Draw) -> Problem:
     )
 
 
-@exercise("The plate in a tight corner", "with the tools", plausible=(1.5, 4))
-def tight_corner(draw: Draw) -> Problem:
-    pipe, bore, distance = draw.one_of(["supply", "return"]), draw(88, 98), draw(2, 3, 0.1)
-    wider = station.load("thesis").edited({f"pipes.{pipe}.meter.bore": f"{bore:g} mm"})
-    run = {f"pipes.{pipe}.run.upstream.0.fitting": "bend", f"pipes.{pipe}.run.upstream.0.distance": f"{distance:g} m"}
-    calculation = station.calculate(wider.edited(run))
-    draw.require(not has_error(calculation.findings) and calculation.layouts[pipe].addition)
-    heat, flow = (
-        budget.relative if budget else math.nan for budget in (calculation.budget, calculation.flow_budget(pipe))
-    )
+@exercise("A fitting that the lesson's table lacks", "with the tools", plausible=(2, 20))
+def another_fitting(draw: Draw) -> Problem:
+    kind, bore = draw.one_of(["bend-45", "tee-mixing", "globe-valve", "butterfly-valve"]), draw(70, 100)
+    changes = {"pipes.supply.run.upstream.0.fitting": kind, "pipes.supply.meter.bore": f"{bore:g} mm"}
+    layout = station.calculate(station.load("thesis").edited(changes)).layouts["supply"]
+    draw.require(not has_error(layout.findings))
+    before, after = layout.lengths
     return Problem(
-        f"On the dashboard take the station of the lesson, and its {pipe} pipe. Under “Device and space” make the "
-        f"bore {bore:g} mm. Put the device {distance:g} m after a 90° bend. "
-        "What is the expanded uncertainty of the heat flow?",
-        answer=heat,
-        unit="%",
-        slips={"That is the uncertainty of this pipe's flow. The heat flow is a difference, and has more.": flow},
-        hint="Choose the pipe first. The distance is the straight pipe to the device, under the first fitting.",
-        solution=f"{distance:g} m lies between columns B and A, so C gets 0.5 % more, "
-        f"and the flow has {100 * flow:.2f} %.\n"
-        f"The heat flow then has {100 * heat:.2f} %.",
+        f"On the dashboard, make the supply pipe's upstream fitting “{installation.FITTINGS[kind]}”. Under “Device and "
+        f"space” give the plate a bore of {bore:g} mm. How much straight pipe does the run need in all, with nothing "
+        "added to the uncertainty?",
+        answer=layout.total_length,
+        unit="m",
+        slips={"That is only the pipe before the plate. It needs some after it too.": before.actual},
+        hint="Leave both lengths blank, so that they are computed.",
+        solution=f"Column A asks for {before.actual / layout.bore:.0f} D upstream, or {before.actual:.3f} m. "
+        f"After it come {after.actual:.3f} m, which also hold the thermowell.\n"
+        f"In all, {layout.total_length:.3f} m.",
     )
 
 
 @exercise("What to give up", "judgement")
 def too_little_room(draw: Draw) -> Choice:
-    beta, pipe, room = draw.one_of([0.5, 0.6]), draw(100, 250, 50), draw(19, 56)
+    beta, pipe, room = draw.one_of([0.5, 0.6]), draw(100, 250, 50), draw(12, 50)
     may_add, bore = draw.one_of([True, False]), pipe / 1e3
     (a, b), after = _needs("bend", beta), _needs("downstream", beta)[0]
     conditioned = installation.lay_out(Run((Fitting("bend"),), conditioner=Conditioner("zanker")), _PLATE, beta, 1.0)
@@ -137,6 +135,7 @@ def too_little_room(draw: Draw) -> Choice:
         "Choose another device or another place": 0,
     }
     draw.require(all(abs(room - needed) > 0.9 for needed in options.values()))
+    draw.require(room < a + after + 3)  # with plenty of room there is nothing to decide
     answer = next(option for option, needed in options.items() if needed <= room)
 
     def why_not(needed: float) -> str:
