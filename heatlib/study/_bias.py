@@ -83,6 +83,8 @@ class Bias(Kept):
 
     def _headline(self) -> str:
         worth = f", worth {units.significant(self.money, 3)} a year" if np.isfinite(self.money) else ""
+        if not self.true:
+            return f"{measures.amount(self.billed, 'power', 3)} billed with no heat flow{worth}"
         return f"{100 * self.relative:+.2f} % of the heat flow{worth}"
 
 
