@@ -79,8 +79,13 @@ def column_of(heading: str, stated: str, answer: str | None, *, insist: bool = F
         raise InputError(error("wrong-unit", problem, mend="give one like mm, kPa, kg, l, s or l/min"))
     if _NO_READING.search(name) or has_power_of_ten(f"{heading} {stated}"):
         return None
-    if column := _with_unit(heading, name, stated.strip("[]() ") or unit_text):
-        return column
+    texts = [text for text in (stated.strip("[]() "), unit_text) if _with_unit(heading, name, text)]
+    said = [column for text in texts if (column := _with_unit(heading, name, text))]
+    if len({(column.kind, column.unit.factor, column.unit.offset) for column in said}) > 1:
+        question = f"The column {quoted(heading)} is also marked {quoted(stated)}. Which is its unit?"
+        raise QuestionError(question, "units", {text: text for text in texts}, heading)
+    if said:
+        return max(said, key=lambda column: column.liquid)
     kinds = [kind for pattern, kinds in _NAMES.items() if re.fullmatch(pattern, name) for kind in kinds]
     if not (kinds or insist):
         return None

@@ -256,7 +256,9 @@ class _Sheet:
         for heading, values in self._used.items():
             for row in np.flatnonzero(counted & ~np.isfinite(values)):
                 if (text := self._texts[heading][row]).casefold() not in _EMPTY:
-                    problem = f"{quoted(text)}, under {quoted(heading)} on {self._table.place(row)}, is not a number"
+                    problem = (
+                        f"{quoted(text)}, under {quoted(heading)} on {self._table.place(int(row))}, is not a number"
+                    )
                     raise InputError(error("bad-reading", problem, mend="correct it, or clear the row"))
         still = counted & (reference == 0)
         running = counted & ~still & np.isfinite(signal + reference + time)

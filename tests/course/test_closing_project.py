@@ -8,6 +8,7 @@ from iapws import IAPWS97
 
 from heatlib import course, station, units
 from heatlib.findings import InputError, has_error
+from heatlib.workbook import Dashboard, project_form
 
 REASONS = " The bore is set by the loss, and the second transmitter by the least flow." * 3
 SUPPLY = "pipes.supply"
@@ -65,7 +66,7 @@ def test_briefs_differ_and_their_heat_flow_is_that_of_iapws():
         ({f"{SUPPLY}.meter.bore": "130 mm"}, "meters", "above this device's limit"),
         ({f"{SUPPLY}.meter": None}, "meters", "no Δp meter yet in supply"),
         ({f"{SUPPLY}.meter": None, f"{SUPPLY}.mass_flow": "87 t/h"}, "meters", "no Δp meter"),
-        ({f"{SUPPLY}.meter.device": "venturi-machined"}, "meters", "at the least flow"),
+        ({f"{SUPPLY}.meter.device": "venturi-nozzle"}, "meters", "at the least flow"),
         ({f"{SUPPLY}.meter.bore": "wide"}, "meters", "not a number"),
         ({f"{SUPPLY}.instruments.dp.upper": "25 kPa", f"{SUPPLY}.meter.dp": "20 kPa"}, "span", "range: 25 kPa"),
         ({"pipes.return.instruments.dp.ranges": None}, "flow", "in return"),
@@ -200,3 +201,15 @@ def differs(name, filed, seen):
 def test_an_unknown_suspect_is_refused():
     with pytest.raises(InputError, match="id you mean plate"):
         course.audit(1).mark(["plat"])
+
+
+def test_a_station_made_by_hand_on_the_page_is_whole():
+    def view(page):
+        page.memory["brief"], page.memory["editor"] = project_form(page, 4)
+
+    dashboard = Dashboard(view).set(f"{SUPPLY}.meter.bore", "70 mm").set("pipes.return.meter.bore", "72 mm")
+    brief, editor = (dashboard._page.memory[key] for key in ("brief", "editor"))
+    flow = station.calculate(editor.file).result.pipes["supply"].mass_flow
+    assert flow == pytest.approx(units.to_si(brief.start.get("duty.max_flow")))
+    assert [found.code for found in dashboard.set("Brief number", 5).findings] == ["other-brief"]
+    assert editor.file.get(f"{SUPPLY}.meter.bore") == "70 mm"

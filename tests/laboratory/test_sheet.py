@@ -31,6 +31,7 @@ def under(headings):
         under("head_mm,weight_kg,time_s"),
         under("h in mm,Mass in kg,Time in secs"),
         under("Δh (mm Hg),m,t\n,kg,s"),
+        under("h [mm],m [kg],t [s]\nmm,kg,-"),
         "Дослід 4\n\n№;Висота, см;Маса, кг;Час, с\n1;6,0;80;62,6\n2;20,0;140;60,2\n3;45,0;200;57,4\n".encode("cp1251"),
         "h\tm\tt\n60 mm\t80 kg\t62.6 s\n20 cm\t140 kg\t60.2 s\n450 mm\t200 kg\t57.4 s\n".encode("utf-16"),
         "h1 (mm),h2 (mm),m (kg),t (mm:ss)\n270,330,80,1:02.6\n200,400,140,1:00.2\n75,525,200,0:57.4\n",
@@ -53,6 +54,7 @@ def test_a_sheet_as_people_write_it_gives_the_same_runs(sheet):
     ("sheet", "answers"),
     [
         (under("h,m,t"), [("units", "mm"), ("units", "kg"), ("units", "s")]),
+        (under("h [cm],m [kg],t [s]\nmm,kg,s"), [("units", "mm")]),
         (under("A,B [kg],C [s]"), [("units", "mm")]),
         ("h [mm];m [g];t [s]\n60;80.000;62,6\n200;140.000;60,2\n450;200.000;57,4\n", []),
         ("h [mm],m [kg],t1 [s],t2 [s]\n60,80,62.5,62.7\n200,140,60,60.4\n450,200,57.4,57.4\n", [("time", "mean")]),

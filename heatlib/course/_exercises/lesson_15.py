@@ -99,7 +99,7 @@ def heat_of_a_brief(draw: Draw) -> Problem:
             "That treats the system as closed. The water that is drawn off takes its heat with it.": q1 * (h1 - h2),
             "That is all that arrives. The return carries q_2·h_2 away again.": q1 * h1,
         },
-        hint="After changing the number, press “Start from the brief”. The heat flow appears once both meters exist.",
+        hint="Save your own work first. Then change the number, and press “Start from the brief”.",
         solution=f"W = {q1:.2f} × {h1 / 1e3:.1f} − {q2:.2f} × {h2 / 1e3:.1f} = {(q1 * h1 - q2 * h2) / 1e3:.0f} kW.",
     )
 

@@ -99,7 +99,7 @@ class Audit(Shown):
         titles = [SUSPECTS[name].title for name in self._corrections]
         chart = Chart("What each fault does", ("Share of the heat flow", "percentage"), "", height=260)
         chart.caption = "Some faults change the bill. Others leave it, and make it look surer than it is."
-        chart.bars([effect[0] for effect in self._effects], titles, "billed too much")
+        chart.bars([effect[0] for effect in self._effects], titles, "error of the bill")
         return chart.bars([effect[1] for effect in self._effects], titles, "uncertainty left out")
 
     @cached_property

@@ -92,8 +92,8 @@ def _leaves(node: Any, path: str = "", title: str = "") -> Iterator[tuple[str, t
             part = f"{title}: {info.title}" if re.search(r"\.instruments\.\w+$", path) else info.title or key
             yield from _leaves(getattr(node, key), f"{path}.{key}".lstrip("."), part)
     elif isinstance(node, dict | list):
-        for key, child in node.items() if isinstance(node, dict) else enumerate(node):
-            yield from _leaves(child, f"{path}.{key}", title)
+        for place, child in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from _leaves(child, f"{path}.{place}", title)
     else:
         yield path, (title, node)
 

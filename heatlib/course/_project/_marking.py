@@ -51,9 +51,9 @@ Marked = tuple[bool | None, str]
 
 
 def built(start: StationFile, file: StationFile) -> Calculation:
-    theirs = validate(_choices.with_stand_ins(file).data)
     if missing := [pipe for pipe in PIPES if file.get(f"pipes.{pipe}.meter.bore") is None]:
         raise InputError(error("missing-meter", f"There is no Δp meter yet in {listed(missing)}"))
+    theirs = validate(file.data)
     return station.calculate(running_at(_choices.rebuilt(start, theirs), largest_flows(start)))
 
 
@@ -128,9 +128,10 @@ def _not_on_offer(theirs: Station) -> Iterator[str]:
         if dp and len(dp.ranges) >= _catalogue.MOST_TRANSMITTERS:
             yield f"There are {1 + len(dp.ranges)} transmitters in {name}"
         for part in (dp, *dp.ranges) if dp else (None,):
-            if part is None or part.reduced is None or part.upper is None:
-                lacking = "range" if part and part.reduced is not None else "error"
-                yield f"A transmitter in {name} has no {lacking} yet"
+            if part is None or part.reduced is None:
+                yield f"No transmitter of the catalogue is chosen for {name}"
+            elif part.upper is None:
+                yield f"A transmitter in {name} has no range yet"
             elif part.reduced < _catalogue.offered_for(part.reduced) * (1 - 1e-9):
                 yield f"No transmitter of {part.reduced.text} is on offer, as {name} has"
             elif not math.isclose(part.upper, standard_range(part.upper * (1 - 1e-6), 1.0, Rules()), rel_tol=1e-6):

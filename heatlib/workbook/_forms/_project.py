@@ -1,11 +1,13 @@
 """A form for the closing project: the brief's number, and the choices that it leaves open."""
 
+import contextlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 from heatlib import course, installation
-from heatlib.findings import quoted, remark
+from heatlib.findings import InputError, quoted, remark
 from heatlib.workbook._forms._editor import StationEditor
 from heatlib.workbook._kit._page import Page
 
@@ -31,7 +33,7 @@ def project_form(page: Page, seed: int = 1, *, on: Sequence[str] = ()) -> tuple[
     # A bare site gives way to that of another number. Work that was done is never dropped unasked.
     if own not in (None, seed) and editor.file.data == course.brief(own or 0).start.data:
         restart()
-    elif own != seed:
+    elif own != seed and (not on or page._tab in on):
         problem = f"The station on this page, {quoted(editor.file.get('name', ''))}, was not begun from brief {seed}"
         page.findings([remark("other-brief", problem, mend="give its own number, or press “Start from the brief”")])
     page._controls[top:] = [spec for spec in page._controls[top:] if spec["label"] not in _NOT_HERE]
@@ -46,6 +48,8 @@ def _station(page: Page, editor: StationEditor, brief: "course.Brief") -> None:
         for pipe in ("supply", "return"):
             with page.group(f"Choices for the {pipe}", key=f"pipes.{pipe}"):
                 _choices(page, editor, f"pipes.{pipe}")
+            for key in (f"pipes.{pipe}.meter.bore", f"pipes.{pipe}.meter.device"):
+                page._handlers[key] = partial(_change_meter, editor, brief, pipe, page._handlers[key])
         page.button(
             "Design both meters",
             lambda: editor.open(f"Brief {brief.seed}", brief.designed(editor.file)),
@@ -62,6 +66,19 @@ def _station(page: Page, editor: StationEditor, brief: "course.Brief") -> None:
         placeholder="",
     )
     page._handlers["notes"] = lambda text: editor.edit({"notes": str(text).strip() or None})
+
+
+def _change_meter(
+    editor: StationEditor, brief: "course.Brief", pipe: str, change: Callable[[Any], Any], value: Any
+) -> None:
+    """A meter that is set by hand gets the reading that it gives at the largest flow, as a designed one does."""
+    change(value)
+    meter = f"pipes.{pipe}.meter"
+    if editor.file.get(f"{meter}.bore") is not None:
+        editor.edit({meter: {"device": "orifice-corner", "dp": "1 kPa"} | editor.file.get(meter)})
+    with contextlib.suppress(InputError):  # the checklist says what is wrong
+        built = brief.built(editor.file).file
+        editor.edit({key: built.get(key) for key in ("pipes.supply.meter.dp", "pipes.return.meter.dp")})
 
 
 def _choices(page: Page, editor: StationEditor, path: str) -> None:
