@@ -213,3 +213,14 @@ def test_a_station_made_by_hand_on_the_page_is_whole():
     assert flow == pytest.approx(units.to_si(brief.start.get("duty.max_flow")))
     assert [found.code for found in dashboard.set("Brief number", 5).findings] == ["other-brief"]
     assert editor.file.get(f"{SUPPLY}.meter.bore") == "70 mm"
+
+
+def test_a_second_transmitter_added_by_hand_outlives_a_new_design():
+    brief, ranges, second = (
+        course.brief(624),
+        f"{SUPPLY}.instruments.dp.ranges",
+        [{"upper": "4 kPa", "reduced": "0.1 %"}],
+    )
+    first = brief.fitted("0.1 %", "A")
+    assert brief.designed(first).get(ranges) is None
+    assert brief.designed(first.edited({ranges: second})).get(ranges) == second

@@ -105,7 +105,7 @@ def same_reynolds(draw: Draw) -> Problem:
         },
         hint="Re = 4·q_m/(π·D·μ) must be the same, and D is.",
         solution=f"q_m/μ must be the same: {tonnes:g} × {1e6 * _COLD.viscosity:.0f}/{1e6 * hot:.0f} = "
-        f"{tonnes * ratio:.2f} t/h.",
+        f"{tonnes * ratio:.1f} t/h.",
     )
 
 
@@ -137,6 +137,13 @@ def whose_fault(draw: Draw) -> Choice:
     draw.require(abs(slow - fast) < 0.5 if steady or rig.fault == "none" else slow < fast - 1.5)
     draw.require(rig.fault != "none" or max(abs(slow), abs(fast)) < 0.5)
     check, seen = checks[1] if steady else checks[0] if rig.fault == "none" else checks[draw.one_of([0, 2])]
+    suspects = "level, which leaves a worn edge and a wrong scale" if steady else "worst at low flows: air, or a leak"
+    convicted = check == checks[{"air": 0, "scale": 1, "leak": 2}.get(rig.fault, 3)][0]
+    argument = (
+        f"The gap is {suspects}. The check {'convicts one' if convicted else 'clears one, and leaves the other'}."
+    )
+    if rig.fault == "none":
+        argument = "The gap is within the standard's own uncertainty, and the check is in order."
     shapes = {
         "none": "The standard's C is good to about 0.7 % here, and this gap is far larger.",
         "blunt-edge": "A worn edge raises C alike at all flows, and leaves the rig's checks in order.",
@@ -152,5 +159,5 @@ def whose_fault(draw: Draw) -> Choice:
         slips={laboratory.FAULTS[name]: reply for name, reply in shapes.items() if name != rig.fault},
         hint="Is the gap more than the standard's own 0.7 %, and does it change with the flow? That leaves two faults "
         "at most, and the check clears or convicts one.",
-        solution=rig.reveal(),
+        solution=f"{argument}\n{shapes[rig.fault] if rig.fault != 'none' else 'Nothing is wrong.'}",
     )

@@ -27,7 +27,7 @@ SUSPECTS = {
     "pressure": Suspect("Pressure", "pressure", "A dial shows gauge pressure, and MPa with no g is absolute."),
     "pipe": Suspect("Pipe bore", "bore", "The bore is the outside diameter less two walls."),
     "wall": Suspect(
-        "Roughness", "roughness", "New or lightly rusted steel has 0.1 to 0.2 mm, and scale about 1.25 mm."
+        "Roughness", "roughness", "New or lightly rusted steel has 0.1 to 0.2 mm, and limescale about 1.25 mm."
     ),
     "plate": Suspect("Bore of the plate", "meter.bore", "Take the mean of the two measurements."),
     "taps": Suspect(
@@ -88,7 +88,7 @@ class Audit(Shown):
             for path, true in self._corrections.get(name, {}).items():
                 filed, true = (_TAPS.get(value, value) for value in (self.file.get(path), true))
                 outcome = "Found" if name in named else "Missed"
-                words = f"{outcome}: in {path.split('.')[1]} the file has {filed} for {true}."
+                words = f"{outcome}: in {path.split('.')[1]} the file has {filed}, and the site {true}."
             items.append(
                 Item(name, suspect.title, (name in named) == (name in self._corrections), words, suspect.look_at)
             )
@@ -186,7 +186,7 @@ def _seen(true: StationFile, pipe: str, draw: Draw) -> dict[str, str]:
     return {
         "Dial on the pipe": f"{(si('pressure') - units.STANDARD_ATMOSPHERE) / 1e5:.1f} bar",
         "Outside diameter × wall": "{} × {} mm".format(*TUBES[bore]),
-        "Inside of the pipe": "crusted with scale" if si("roughness") > 1e-3 else "a film of rust",
+        "Inside of the pipe": "crusted with limescale" if si("roughness") > 1e-3 else "a film of rust",
         "Hole, measured two ways": f"{plate - oval:.2f} and {plate + oval:.2f} mm",
         "Taps, from the plate": "at its two faces" if corner else f"{bore:.0f} mm before, {bore / 2:.0f} mm behind",
         "Tape along the pipe": f"bend at {start:.2f} m, plate at {start + si('run.upstream.0.distance'):.2f} m",

@@ -1,5 +1,6 @@
 """A client's brief. Its limits lie a little beyond what one sound station achieves, so it can always be met."""
 
+import contextlib
 import math
 import os
 from dataclasses import dataclass
@@ -49,9 +50,18 @@ class Brief(Shown):
         return _catalogue.catalogue()
 
     def designed(self, file: StationFile) -> StationFile:
-        """Return `file` with its bores and ranges chosen anew by `station.design_all`. Raises `InputError`."""
+        """Return `file` with its bores and ranges chosen anew by `station.design_all`. Raises `InputError`.
+
+        A second transmitter that was added by hand stays, unless the design brings its own or it is no longer narrower.
+        """
         old = "meter.bore", "meter.dp", "instruments.dp.upper", "instruments.dp.ranges"
-        return station.design_all(file.edited({f"pipes.{pipe}.{key}": None for pipe in PIPES for key in old})).file
+        new = station.design_all(file.edited({f"pipes.{pipe}.{key}": None for pipe in PIPES for key in old})).file
+        for dp in (f"pipes.{pipe}.instruments.dp" for pipe in PIPES):
+            by_hand = file.get(f"{dp}.ranges.0.name") is None and not new.get(f"{dp}.ranges")
+            with contextlib.suppress(units.UnitError):  # there is none, or it has no range
+                if by_hand and units.to_si(file.get(f"{dp}.ranges.0.upper")) < units.to_si(new.get(f"{dp}.upper")):
+                    new = new.edited({f"{dp}.ranges": file.get(f"{dp}.ranges")})
+        return new
 
     def fitted(self, transmitter: str, thermometer: str) -> StationFile:
         """Return the site with orifices designed for these instruments, such as "0.25 %" and "A", in both pipes."""

@@ -37,7 +37,8 @@ _ITEMS = {
     ),
     "heat": (
         "Uncertainty of the heat flow",
-        "Read the budget, and improve its largest part (lesson 4). The supply's flow counts most.",
+        "If it is met at the largest flows, add a second transmitter or buy a better class, in the supply first. If "
+        "not, avoid a shortened run, or improve the largest part of the uncertainty (lesson 4).",
     ),
     "loss": ("Pressure loss", "A wider bore loses less (lesson 7)."),
     "run": ("Straight lengths", "A narrower bore needs less straight pipe; so does a flow conditioner (lesson 10)."),
@@ -105,6 +106,9 @@ def _of_station(start: StationFile, budget: int, now: Calculation, notes: str) -
     marks["run"] = _none_of(
         [_placed(f.field, f.problem) for f in of_run], _each("The run takes", lengths, "distance")[1]
     )
+    if shortened := [name for name in PIPES if now.layouts[name].addition]:
+        note = f" In {listed(shortened)} it is shortened, which adds to the uncertainty of C."
+        marks["run"] = marks["run"][0], marks["run"][1] + note
     if marks["span"][0]:
         worst = {name: (span.worst, span.allowed) for name, span in spans.items()}
         marks["flow"] = _each("Over the range it reaches", worst, "percentage")
