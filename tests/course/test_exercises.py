@@ -11,14 +11,7 @@ LESSONS = [int(lesson.notebook[:2]) for lesson in course.lessons()]
 LEVELS = ["by hand", "with the tools", "judgement"]
 
 
-def written(lesson):
-    try:
-        return course.exercises(lesson)
-    except ValueError:
-        return []
-
-
-@pytest.mark.parametrize("lesson", [n for n in LESSONS if written(n)], ids=lambda n: f"lesson{n:02}")
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda n: f"lesson{n:02}")
 def test_five_or_more_rise_from_a_hand_calculation_to_a_judgement(lesson):
     levels = [LEVELS.index(each.level) for each in course.exercises(lesson)]
     assert len(levels) >= 5
@@ -28,7 +21,7 @@ def test_five_or_more_rise_from_a_hand_calculation_to_a_judgement(lesson):
 
 @pytest.mark.parametrize(
     "exercise",
-    [pytest.param(each, id=f"lesson{n:02}-{each.number}") for n in LESSONS for each in written(n)],
+    [pytest.param(each, id=f"lesson{n:02}-{each.number}") for n in LESSONS for each in course.exercises(n)],
 )
 def test_each_variant_is_possible_and_tells_its_slips_from_its_answer(exercise):
     variants = [exercise.variant(seed) for seed in range(int(os.environ.get("VARIANTS", 200)))]

@@ -9,9 +9,9 @@ import pytest
 from heatlib._resources import NOTEBOOKS
 from heatlib.course import lessons
 from tests.notebooks.lessons import NAMES, cells, executed, prose, shown
+from tools import make_landing_page
 
 PARTS = ["The problem", "A worked point", "Predict", "The usual mistake", "What to remember", "Exercises", "References"]
-WRITTEN = [name for name in NAMES if "## The problem" in prose(name)]
 
 
 def words(name):
@@ -19,7 +19,7 @@ def words(name):
     return len(re.findall(r"\S*\w\S*", text))
 
 
-@pytest.mark.parametrize("name", WRITTEN)
+@pytest.mark.parametrize("name", NAMES)
 def test_a_lesson_has_its_parts_and_no_outputs(name):
     headings = re.findall(r"^## (.+)", prose(name), re.M)
     assert [part for part in PARTS if not any(heading.startswith(part) for heading in headings)] == []
@@ -29,7 +29,7 @@ def test_a_lesson_has_its_parts_and_no_outputs(name):
     assert not any(cell["outputs"] for cell in cells(name, "code"))
 
 
-@pytest.mark.parametrize("name", WRITTEN)
+@pytest.mark.parametrize("name", NAMES)
 def test_its_cells_are_short_and_show_three_figures_and_no_prints(name):
     lengths = [len(cell["source"].splitlines()) for cell in cells(name, "code")]
     assert max(lengths) <= 45
@@ -40,7 +40,7 @@ def test_its_cells_are_short_and_show_three_figures_and_no_prints(name):
     assert kinds.count("Chart") + kinds.count("Figure") + len(drawings) >= 3
 
 
-@pytest.mark.parametrize("name", [name for name in WRITTEN if "own-study" not in name])
+@pytest.mark.parametrize("name", [name for name in NAMES if "own-study" not in name])
 def test_the_tagged_cells_alone_give_the_same_dashboard(name):
     """A served page runs only these, and leaves out what they merely show."""
     *building, last = [cell for cell in cells(name, "code") if cell["metadata"].get("tags")]
@@ -59,14 +59,12 @@ def test_the_tagged_cells_alone_give_the_same_dashboard(name):
 
 
 def test_the_landing_page_shows_every_lesson_in_order():
-    cards = re.findall(r'<a href="(.+?)"><img src="(.+?)".*?<b>\d+\. (.+?)</b><br>(.+?)<br>', prose("index.ipynb"))
-    assert [(name, title, question) for name, _, title, question in cards] == [
-        (lesson.notebook, lesson.title, lesson.question) for lesson in lessons()
-    ]
-    assert all((NOTEBOOKS / picture).is_file() for _, picture, *_ in cards)
+    assert make_landing_page.cards() in prose("index.ipynb")
+    assert all((NOTEBOOKS / picture).is_file() for picture in re.findall(r'<img src="(.+?)"', prose("index.ipynb")))
+    assert all(lesson.minutes and all(0 < earlier < lesson.number for earlier in lesson.needs) for lesson in lessons())
     assert sorted(path.name for path in NOTEBOOKS.glob("[0-9]*.ipynb")) == NAMES
 
 
 def test_links_between_notebooks_lead_somewhere():
     targets = {target for name in (*NAMES, "index.ipynb") for target in re.findall(r"\]\((.+?\.ipynb)", prose(name))}
-    assert targets <= {path.name for path in NOTEBOOKS.glob("*.ipynb")}
+    assert targets | {"index.ipynb"} == {path.name for path in NOTEBOOKS.glob("*.ipynb")}
