@@ -54,14 +54,14 @@ def where(condition: Values, if_true: Values, if_false: Values) -> Values:
 
 
 def chunked(function: Callable[..., Sequence[Values]], *inputs: Values, size: int = CHUNK) -> tuple[Values, ...]:
-    """Apply an elementwise `function` to broadcast `inputs`, at most `size` points at a time.
+    """Apply an elementwise `function` to broadcast `inputs`, about `size` points at a time.
 
     Scalar inputs stay scalars, so what depends on them alone is computed once a chunk.
     """
     arguments = [floats(values) for values in inputs]
     shape = np.broadcast_shapes(*(values.shape for values in arguments))
     total = int(np.prod(shape))
-    if total <= size:
+    if total <= 1.25 * size:  # a short last chunk would cost as many calls as a full one
         return tuple(_filled(values, shape) for values in function(*arguments))
 
     varying = [index for index, values in enumerate(arguments) if values.ndim]

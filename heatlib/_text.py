@@ -26,11 +26,13 @@ def encoding_of(data: bytes) -> str:
     if head.count(0) > len(head) / 8:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        if not data.isascii():
-            data.decode("utf-8")
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        for start in range(0, len(data), _SAMPLE):  # in pieces, since a large file's text would not fit the cache
+            decoder.decode(data[start : start + _SAMPLE], start + _SAMPLE >= len(data))
     except UnicodeDecodeError as fault:
+        at = start + fault.start - max(len(fault.object) - len(data[start : start + _SAMPLE]), 0)
         # Accented letters stand among plain ones; Cyrillic letters stand among their own kind or digits.
-        sample = data[max(fault.start - 1, 0) : fault.start + _SAMPLE]
+        sample = data[max(at - 1, 0) : at + _SAMPLE]
         letters = len(re.findall(rb"[\xc0-\xff]", sample))
         among_latin = len(re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])", sample))
         return "cp1251" if among_latin < letters / 2 else "cp1252"

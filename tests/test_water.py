@@ -145,3 +145,10 @@ def test_a_state_does_not_follow_later_changes_of_its_input():
     state = water.properties(3e6, T)
     T += 50
     assert state.enthalpy[0] / 1e3 == printed("115.331273")
+
+
+@pytest.mark.parametrize(("p", "span"), [(1.6e6, (275, 470)), (1e6, (460, 1000)), (1e6, (1100, 2000))])
+def test_an_isobar_matches_iapws(p, span):
+    """One pressure with many temperatures takes a path of its own."""
+    T = np.linspace(*span, 60)
+    assert_matches(water.properties(p, T), [from_iapws(P=p / 1e6, T=each) for each in T])

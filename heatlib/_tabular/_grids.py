@@ -3,8 +3,10 @@
 import csv
 import datetime
 import io
+import os
 import re
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from heatlib.findings import Finding, InputError, assumption, error
 
 ROW_LIMIT, COLUMN_LIMIT = 10_000_000, 1000
 OVERFLOW = -1
+_MOST_THREADS = 4
 _HEAD_BYTES, _HEAD_ROWS, _BLOCK = 1 << 19, 400, 1 << 23
 Progress = Callable[[float], object]
 
@@ -76,15 +79,21 @@ class Delimited:
         longest = {place: max((len(cell.encode()) for cell in self.written(first, place)), default=0) for place in text}
         kinds |= {place: f"S{(size + 9) // 8 * 8}" if size < 100 else object for place, size in longest.items()}
         start = sum(len(line) + 1 for line in self._lines[: self.ends[first - 1]])
-        for block, share in self._blocks(start):
+
+        def parsed(block: memoryview) -> dict[int, Any]:
             while True:
-                columns = self._parse(block, width, kinds | {width: "S1"}, "." if as_text else str(mark))
-                if not (full := [p for p in text if kinds[p] is not object and _is_full(columns[p])]):
-                    break
-                kinds |= dict.fromkeys(full, object)
-            yield {OVERFLOW: columns.pop(width) != b"", **columns}
-            if progress:
-                progress(share)
+                tried = kinds | {width: "S1"}
+                columns = self._parse(block, width, tried, "." if as_text else str(mark))
+                if not (full := [p for p in text if tried[p] is not object and _is_full(columns[p])]):
+                    return {OVERFLOW: columns.pop(width) != b"", **columns}
+                kinds.update(dict.fromkeys(full, object))
+
+        blocks = list(self._blocks(start))
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:  # pandas parses outside the GIL
+            for columns, (_, share) in zip(pool.map(parsed, (block for block, _ in blocks)), blocks, strict=True):
+                yield columns
+                if progress:
+                    progress(share)
 
     def _parse(self, block: memoryview, width: int, kinds: dict[int, Any], mark: str) -> dict[int, Any]:
         # One heading more than the file has catches the lines that run over.

@@ -24,6 +24,8 @@ class Series:
         self._weights: dict[Sequence[tuple[int, int]], Array] = {}
         self._x_chain, self._y_chain = _chain(self._i), _chain(self._j)
         self._exponents = [(int(i), int(j)) for i, j in zip(self._i, self._j, strict=True)]
+        self._y_powers = {power: row for row, power in enumerate([-1, 0, 1, *map(sum, self._y_chain)])}
+        self._gathering = np.equal.outer(self._j, list(self._y_powers)).astype(float)
 
     def in_powers_of_x(self, y: Array) -> Array:
         """Return the series as a polynomial in x at each `y`: a row for each power, from 0 up."""
@@ -34,11 +36,17 @@ class Series:
         return rows
 
     def __call__(self, x: Array, y: Array, orders: tuple[tuple[int, int], ...]) -> Array:
-        """Return x^a·y^b·∂^(a+b)Σ/∂x^a∂y^b, one row for each (a, b) of `orders`; x and y are 1-D."""
+        """Return x^a·y^b·∂^(a+b)Σ/∂x^a∂y^b, one row for each (a, b) of `orders`; x and y are 1-D, and x may be one value."""
         if orders not in self._weights:
             self._weights[orders] = np.array([self._n * _falling(self._i, a) * _falling(self._j, b) for a, b in orders])
-        if x.size <= _FEW:
+        if y.size <= _FEW:
             return self._weights[orders] @ (x ** self._i[:, None] * y ** self._j[:, None])
+        if x.size == 1:  # along an isobar the terms gather into one polynomial in y
+            rows = _workspace(len(self._y_powers), y.size)
+            rows[0], rows[1], rows[2] = 1 / y, 1.0, y
+            for row, (a, b) in enumerate(self._y_chain, 3):
+                np.multiply(rows[self._y_powers[a]], rows[self._y_powers[b]], out=rows[row])
+            return (self._weights[orders] * x**self._i @ self._gathering) @ rows
         rows = _workspace(len(self._n) + len(self._x_chain) + len(self._y_chain), x.size)
         terms, spare = rows[: len(self._n)], rows[len(self._n) :]
         x_to = _powers(x, self._x_chain, spare)

@@ -217,9 +217,11 @@ class State(Pictured):
     def _evaluated(self, group: Group) -> tuple[Values, ...]:
         def evaluate(p: Values, T: Values) -> list[Array]:
             shape = np.broadcast_shapes(p.shape, T.shape)
-            p, T = (np.broadcast_to(values, shape).ravel() for values in (p, T))
+            T = np.broadcast_to(T, shape).ravel()
+            p = p.ravel() if p.size == 1 and T.size else np.broadcast_to(p, shape).ravel()
             if shared := self._shared_region(p, T):
                 return [row.reshape(shape) for row in group.from_gibbs(shared, p, T)]
+            p = np.broadcast_to(p, T.shape)
             liquid = (phase_change_at(p) > T) & (self.phase is not Phase.SATURATED_STEAM)
             rows = by_region(group, p, T, region_of(p, T, self.phase, self._metastable), liquid)
             return [row.reshape(shape) for row in rows]
