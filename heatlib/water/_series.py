@@ -36,7 +36,7 @@ class Series:
         return rows
 
     def __call__(self, x: Array, y: Array, orders: tuple[tuple[int, int], ...]) -> Array:
-        """Return x^a·y^b·∂^(a+b)Σ/∂x^a∂y^b, one row for each (a, b) of `orders`; x and y are 1-D, and x may be one value."""
+        """Return x^a·y^b·∂^(a+b)Σ/∂x^a∂y^b, one row for each (a, b) of `orders`. Both are 1-D; x may hold one value."""
         if orders not in self._weights:
             self._weights[orders] = np.array([self._n * _falling(self._i, a) * _falling(self._j, b) for a, b in orders])
         if y.size <= _FEW:
