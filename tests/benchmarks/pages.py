@@ -6,6 +6,7 @@ start empty.
 
 import argparse
 import contextlib
+import math
 import statistics
 import sys
 import tempfile
@@ -50,6 +51,7 @@ REDRAWS = """async (count) => {
     else control.selectedIndex = (chosen + ((n + 1) % 2)) % control.length;
     if (!handle) control.dispatchEvent(new Event(control.type === "range" ? "input" : "change"));
     while (state() === before && performance.now() < start + 20000) await pause(2);
+    if (state() === before) return [Infinity];
     await new Promise(requestAnimationFrame);
     times.push(performance.now() - start);
     await pause(40);
@@ -80,6 +82,19 @@ def wait_for_spares(server, taken):
     assert driver.comes_true(lambda: log.read_text(encoding="utf-8").count("A spare kernel is ready") >= 2 + taken)
 
 
+def measure_stock(browser, address, times):
+    """Now and then the stock figure never follows its slider. Such a visit would flatter us, and is made again."""
+    for _ in range(3):
+        visitor = visit(browser, address, "stock.ipynb")
+        first_plot, redraws = seconds_until(visitor, "firstPlot"), visitor.page.evaluate(REDRAWS, 10)
+        visitor.leave()
+        if math.isfinite(sum(redraws)):
+            times["first plot"].append(first_plot)
+            times["redraw"] += redraws
+            return
+    sys.exit("The stock page's figure did not redraw, so there is nothing to compare with.")
+
+
 def measure_lesson(visitor, times):
     times["live"].append(seconds_until(visitor, "live"))
     ours = visitor.dashboard.count()
@@ -88,7 +103,7 @@ def measure_lesson(visitor, times):
     for tab in visitor.dashboard.locator('[data-action^="tab:"]').all_inner_texts() or [""]:
         if tab:
             visitor.click(tab)
-        times[f"redraw {tab}"] += visitor.page.evaluate(REDRAWS, 6)
+        times[f"redraw {tab}".strip()] += visitor.page.evaluate(REDRAWS, 6)
 
 
 def measure(names, rounds):
@@ -104,10 +119,7 @@ def measure(names, rounds):
         for turn, (at, name) in enumerate(turns):
             wait_for_spares(server, taken)
             if turn % 6 == 0:  # between ours, so that a busy spell slows both alike
-                visitor = visit(browser, theirs, "stock.ipynb")
-                stock["first plot"].append(seconds_until(visitor, "firstPlot"))
-                stock["redraw"] += visitor.page.evaluate(REDRAWS, 10)
-                visitor.leave()
+                measure_stock(browser, theirs, stock)
             measure_lesson(visitor := visit(browser, address, name), ours[name])
             following = names[(at + 1) % len(names)]
             wait_for_spares(server, taken + 1)

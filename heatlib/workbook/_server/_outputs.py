@@ -31,7 +31,7 @@ def needs_voila(output: Output) -> bool:
 
 
 def early(outputs: list[Output], widgets: Widgets) -> Markup:
-    """What a kept run showed for a lesson's last cell, to stand there until the page's own kernel has shown it."""
+    """A still of a lesson's last cell, to stand on top until the live one is there."""
     if len(outputs) == 1 and (frame := frame_of(outputs[0])):
         return view(frame, early=True)
     return Markup('<div class="hl-preview" inert>{}</div>').format(still(outputs, widgets))

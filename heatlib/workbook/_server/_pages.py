@@ -144,8 +144,10 @@ class Page(_Handler):
         text = asyncio.create_task(asyncio.to_thread(_layout.lesson, notebook, parts.awaited))
         async with self._held(starting) as runner:
             outputs = [output async for _, shown in _run(notebook, runner) for output in shown]
-            self._send(parts.call("top", _outputs.live(outputs)))
-            voila = await self._hand_over(runner, outputs)
+            heavy = await self._ready_widgets(runner, outputs)
+            preview = _outputs.early(outputs, runner.widgets) if heavy and not kept else Markup()
+            self._send(parts.call("top", preview + _outputs.live(outputs)))
+            voila = self._hand_over(runner, heavy)
         self._send(await text + parts.call("fill", notebook.digest) + self._site.closing(notebook) + voila)
 
     async def _whole(self, notebook: Notebook, starting: asyncio.Task[Runner]) -> None:
@@ -163,15 +165,20 @@ class Page(_Handler):
                 send(range(sent, at + 1))
                 sent = at + 1
             send(range(sent, len(shown)))
-            voila = await self._hand_over(runner, [output for outputs in shown for output in outputs])
+            heavy = await self._ready_widgets(runner, [output for outputs in shown for output in outputs])
+            voila = self._hand_over(runner, heavy)
         self._send(self._site.closing(notebook) + voila)
 
-    async def _hand_over(self, runner: Runner, outputs: list[Output]) -> Markup:
-        """Have the browser connect to the kernel; return what loads Voila's front end, if that is needed."""
+    async def _ready_widgets(self, runner: Runner, outputs: list[Output]) -> bool:
+        """Give ordinary ipywidgets the inputs of the address; return whether there are any to show."""
         heavy = any(map(_outputs.needs_voila, outputs))
         if heavy:
             await runner.set_inputs(parse_qsl(self._query))
             await runner.ready_figures()
+        return heavy
+
+    def _hand_over(self, runner: Runner, heavy: bool) -> Markup:
+        """Have the browser connect to the kernel; return what loads Voila's front end, if that is needed."""
         self._send(
             _layout.parts().call("connect", {"kernel": runner.kernel_id, "inputs": runner.inputs, "heavy": heavy})
         )

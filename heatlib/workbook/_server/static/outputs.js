@@ -89,7 +89,7 @@ heatlib.Model = class {
     for (const script of document.querySelectorAll("[data-undrawn] > script")) {
       const place = script.parentElement;
       waiting.set(place, prepare(place));
-      if (place.matches(".hl-lazy")) near.observe(place);
+      if (place.matches(".hl-lazy:not(.hl-top *)")) near.observe(place);
       else drawNow(place);
     }
   };
