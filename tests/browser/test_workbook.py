@@ -90,7 +90,7 @@ def test_a_narrow_window_and_the_keyboard(visitor):
     slider = visitor.open("05-error-limits.ipynb").control("Return temperature, °C").get_by_role("slider")
     for _ in range(10):
         slider.press("ArrowRight")
-    assert visitor.settle().number("Closed system, δQ1") == pytest.approx(2 + 4 * 3 / 20 + 0.072, abs=0.005)
+    assert visitor.settle().number("Class limit") == pytest.approx(2 + 4 * 3 / 20 + 0.072, abs=0.005)
     plot = visitor.dashboard.locator(".hl-plot").first.bounding_box()
     assert plot["y"] + plot["height"] < 800 and slider.bounding_box()["y"] < 800
     assert visitor.page.evaluate("document.documentElement.scrollWidth") <= 800
