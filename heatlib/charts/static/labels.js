@@ -254,7 +254,7 @@ heatlib.labels ??= (() => {
     const texts = surveyed.flatMap((mark) => (mark.text ?? []).map((name, n) => ({ ...mark, name, points: [mark.points[n]], optional: true })));
     // What has the fewest places to go chooses first.
     const order = ["note", "points", "arrow", "span", "region", "polygon", "line", "rule"];
-    const wanted = [...surveyed.filter((mark) => mark.labelled), ...texts.filter((mark) => mark.name && mark.points[0])];
+    const wanted = [...surveyed.filter((mark) => mark.labelled && (mark.kind !== "points" || mark.points.some(finite))), ...texts.filter((mark) => mark.name && mark.points[0])];
     const [labels, left] = [[], []];
     for (const mark of wanted.toSorted((a, b) => order.indexOf(a.kind) - order.indexOf(b.kind))) {
       const direct = order.includes(mark.kind) && (mark.kind !== "points" || (mark.points.length === 1 && (mark.optional || !mark.text.length)));
