@@ -99,7 +99,8 @@ heatlib.View ??= class {
     }
     this.layout.pair();
     this.layout.fit();
-    if (frame.query !== null) heatlib.carry?.(frame.query, frame.carried);
+    // Changing the address is slow, so in the middle of a drag it waits for the last frame.
+    if (frame.query !== null && !(answered && this.waiting.size)) heatlib.carry?.(frame.query, frame.carried);
     // Charts that are out of sight wait until the user's hand rests.
     const draw = (figures) => Promise.all(figures.map((figure) => figure.draw().catch(console.error)));
     const inSight = ({ node }) => node.getBoundingClientRect().top < innerHeight && node.getBoundingClientRect().bottom > 0;
