@@ -7,6 +7,7 @@ from fluids.flow_meter import differential_pressure_meter_dP, differential_press
 from iapws import IAPWS97
 
 from heatlib import station, units
+from heatlib.course import lessons
 from tests.archive import logs
 from tests.browser import driver, looks
 from tests.notebooks.test_dashboards import NAMES
@@ -44,7 +45,8 @@ def test_a_whole_job(visitor):
 
 def test_the_landing_page_shows_its_pictures_and_leads_to_the_glossary(visitor):
     visitor.page.goto(visitor.address)
-    visitor.page.wait_for_function("[...document.images].filter(image => image.naturalWidth).length === 11")
+    shown = "[...document.images].filter(image => image.naturalWidth).length"
+    visitor.page.wait_for_function(f"{shown} === {len(lessons())}")
     visitor.page.get_by_role("link", name="glossary", exact=True).click()
     assert "коефіцієнт витікання" in visitor.page.get_by_role("row", name="Discharge coefficient C").first.inner_text()
     assert not looks.barriers(visitor, "html")
