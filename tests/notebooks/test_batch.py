@@ -26,7 +26,7 @@ def run(tmp_path, monkeypatch):
 def test_a_batch_run_leaves_figures_that_need_no_kernel(run, name):
     kinds = {kind for output in run(name) for kind in output}
     assert "application/vnd.plotly.v1+json" in kinds
-    assert not any("widget" in kind for kind in kinds)
+    assert any("widget" in kind for kind in kinds) == ("own-study" in name)  # that lesson is about plain ipywidgets
 
 
 def test_a_station_file_is_a_parameter_and_a_bad_one_stops_the_job(run, thesis, tmp_path):
