@@ -43,7 +43,7 @@ class Delimited:
     def __init__(self, data: bytes) -> None:
         self._data, self._encoding = _with_plain_lines(data)
         self.size = len(data)
-        check_shape(self._data.count(b"\n") if len(data) > ROW_LIMIT else 0)
+        check_shape(_line_count(self._data) if len(data) > ROW_LIMIT else 0)
         whole = len(self._data) <= _HEAD_BYTES
         self._lines = self._data[:_HEAD_BYTES].split(b"\n")[: None if whole else -1][:_HEAD_ROWS]
         text = [line.decode(self._encoding, "replace") + "\n" for line in self._lines]
@@ -171,6 +171,11 @@ class Typed:
         yield {OVERFLOW: np.zeros(len(body), bool), **{place: body.iloc[:, place] for place in (*numeric, *text)}}
         if progress:
             progress(1.0)
+
+
+def _line_count(data: bytes) -> int:
+    codes = np.frombuffer(data, np.uint8)
+    return sum(int(np.count_nonzero(codes[at : at + _HEAD_BYTES] == 10)) for at in range(0, len(data), _HEAD_BYTES))
 
 
 def _is_full(cells: Any) -> bool:

@@ -52,7 +52,7 @@ def evaluate_points(
         idle = np.logical_and.reduce([values[variable] == 0 for variable in flow_variables.values()])
         points.heat_flow[piece] = np.where(idle, 0.0, sign * result.heat_flow)
         for name in flow_variables:
-            points.flows[name][piece] = np.where(idle, 0.0, np.nan_to_num(result.pipes[name].mass_flow))
+            points.flows[name][piece] = np.where(idle | np.isnan(flow := result.pipes[name].mass_flow), 0.0, flow)
         beyond, boiling = np.zeros((2, idle.size), bool)
         for limit in (limit for limit in result.broken_limits if limit.pipe in carriers):
             if limit.name == "flashing":  # no equation holds for water that boils in the device
@@ -71,8 +71,9 @@ def evaluate_points(
             "extrapolated": beyond,
             "reversed": backwards,
         }
-        where = [np.broadcast_to(where, idle.shape) for where in reasons.values()]
-        points.verdict[piece] = np.select(where, [CODES[reason] for reason in reasons], cut * CODES["below-cut-off"])
+        verdict = points.verdict[piece]
+        for reason, where in [("below-cut-off", cut), *reversed(reasons.items())]:  # so that the first reason wins
+            np.copyto(verdict, CODES[reason], where=where)
         if progress:
             progress(min(1.0, (begin + _PIECE) / count))
     return points

@@ -63,13 +63,11 @@ def budgets_of(meters: Sequence[Intervals], calculation: station.Calculation) ->
     """Return `budget_of` each meter's whole period, in one pass through the model. They must log the same variables."""
     whole = _budget([_sampled(own, np.array(own.span), 100) for own in meters], meters[0], calculation)
 
-    def part(n: int, values: Values) -> Values:
-        return np.broadcast_to(values, whole.value.shape)[n : n + 1]
-
+    rows = [(row, np.broadcast_to(row.variance, whole.value.shape), np.mean(row.coefficient)) for row in whole.rows]
     return [
         Budget(
-            part(n, whole.value),
-            tuple(Row(r.label, part(n, r.variance), r.input, coefficient=r.coefficient) for r in whole.rows),
+            whole.value[n : n + 1],
+            tuple(Row(r.label, variance[n : n + 1], r.input, coefficient=mean) for r, variance, mean in rows),
         )
         for n in range(len(meters))
     ]

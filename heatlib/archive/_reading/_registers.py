@@ -49,6 +49,8 @@ def interleaved(values: Array) -> int:
 def dropouts(values: Array) -> Values:
     """Return where a register dips or spikes and then comes back. A fall that it climbs on from is a reset."""
     bad = ~np.isfinite(values)
+    if values.size and values[0] != 0 and np.all(values[1:] >= values[:-1]):
+        return bad
     rows = np.flatnonzero(~bad)
     level, resume = values[rows], 0
     if level.size > 2 and level[0] == 0 and 0 < (first := int(np.argmax(level != 0))) < level.size - 1:
@@ -70,7 +72,7 @@ def steps_of(values: Array, durations: Array) -> Array:
     """Return what a register counted in each interval; NaN where it was reset, or jumped past all reason."""
     steps = np.diff(values)
     rate = steps / durations
-    moving = rate[rate > 0]
+    moving = rate if np.all(rate > 0) else rate[rate > 0]
     most = np.inf
     if moving.size > 2 and moving.max() > 20 * moving.min():
         # A rate that lasts, as when the heating season starts, is no jump.
@@ -80,4 +82,5 @@ def steps_of(values: Array, durations: Array) -> Array:
 
 
 def _readings(values: Array) -> Array:
-    return values[np.isfinite(values) & (values != 0)]
+    kept = np.isfinite(values) & (values != 0)
+    return values if kept.all() else values[kept]

@@ -18,6 +18,8 @@ from heatlib.findings import Finding, assumption, remark
 def usual_steps(time: Array) -> Array:
     """Return for each row the step at which the logger was running, which may change along the file."""
     steps = np.diff(time) if time.size > 1 else np.ones(1)
+    if steps.min() == steps.max():
+        return np.full(time.size, steps[0])
     usual = np.full(steps.size, np.quantile(steps[:: 1 + steps.size // 100_001], 0.5, method="lower"))
     if np.any(other := (steps > 1.5 * usual) | (1.5 * steps < usual)):
         # A few long steps in a row are holes. A new step must last, and the more so if it is too coarse to be trusted.

@@ -1,5 +1,6 @@
 """What a meter's values say about its columns."""
 
+import math
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -41,6 +42,7 @@ class Evidence:
         if rows.size > _MOST_ROWS:  # drawn at random, since every nth row could always fall at night
             rows = rows[np.unique(np.random.default_rng(0).integers(rows.size, size=_MOST_ROWS))]
         self._rows, self._durations = rows, np.diff(time[rows])
+        self._every: Values = slice(None) if rows.size == time.size else rows
         self._running: Values = slice(None)
         self._known: dict[Any, Any] = {}
 
@@ -63,8 +65,13 @@ class Evidence:
 
     def step(self, column: Column) -> float:
         """Return the usual time between a column's readings."""
-        steps = np.diff(self._time[np.isfinite(self.written[column.heading])][:2000])
-        return float(np.median(steps[steps > 0])) if np.any(steps > 0) else 1.0
+        key = "step", column.heading
+        if key not in self._known:
+            values = self.written[column.heading]
+            time = self._time if np.isfinite(values[:2000]).all() else self._time[np.isfinite(values)]
+            steps = np.diff(time[:2000])
+            self._known[key] = _median(steps[steps > 0], 1.0)
+        return float(self._known[key])
 
     def behaviour(self, column: Column, terse: bool = False) -> str:
         """Return `_registers.behaviour` of a column."""
@@ -84,15 +91,17 @@ class Evidence:
         """Return whether a column keeps to one value, or in a long log to a few, as a setpoint does."""
         values = self._held(column)
         values = values[np.isfinite(values)]
-        return bool(np.unique(values[:: 1 + values.size // 500]).size <= 1 + min(values.size // 12, 2))
+        levels = np.sort(values[:: 1 + values.size // 500])
+        return bool(np.count_nonzero(levels[1:] != levels[:-1]) <= min(values.size // 12, 2))
 
     def are_twins(self, one: Column, other: Column) -> bool:
         return bool(np.allclose(self._held(one), self._held(other), rtol=0, atol=0.06, equal_nan=True))
 
     def follow(self, flow: Column) -> None:
         """From now on, take levels only while this flow runs. Pipes at rest cool down."""
-        rate = np.nan_to_num(self.rate(flow))
-        running = np.r_[rate > 0.2 * rate.mean(), False] if rate.size else np.zeros(1, bool)
+        rate = self.rate(flow)
+        rate = rate if np.isfinite(rate).all() else np.nan_to_num(rate)
+        running = np.append(rate > 0.2 * rate.mean(), False) if rate.size else np.zeros(1, bool)
         self._running = running if running.any() else slice(None)
         self._known = {key: value for key, value in self._known.items() if key[0] != "level"}
 
@@ -102,7 +111,7 @@ class Evidence:
         if key not in self._known:
             values = self._held(column)[self._running]
             values = values[np.isfinite(values)]
-            median = float(np.median(values[:: 1 + values.size // 1500])) if values.size else np.nan
+            median = _median(values[:: 1 + values.size // 1500], np.nan)
             self._known[key] = median - water.ZERO_CELSIUS * (column.quantity == "temperature")
         return float(self._known[key])
 
@@ -118,7 +127,8 @@ class Evidence:
                 rate = values[1:] / self.step(column) if counts or "amount" in column.quantity else values[:-1]
             self._known[key] = rate
         by_volume = str(kind_of(column.unit, column.quantity)).startswith("volume")
-        return np.asarray(self._known[key] * (_density(round(np.nan_to_num(celsius, nan=60))) if by_volume else 1.0))
+        density = _density(round(celsius) if math.isfinite(celsius) else 60) if by_volume else 1.0
+        return np.asarray(self._known[key] * density)
 
     def heat(self, flow: Column, supply: Column, back: Column) -> Array:
         """Return roughly the heat flow [W] that these columns would give."""
@@ -144,7 +154,7 @@ class Evidence:
 
     def _weights(self) -> Array:
         if "weights" not in self._known:
-            longest = 20 * np.median(self._durations[:2000]) if self._durations.size else 0
+            longest = 20 * _median(self._durations[:2000], 0.0)
             self._known["weights"] = np.minimum(self._durations, max(longest, 3600))
         return np.asarray(self._known["weights"])
 
@@ -154,13 +164,19 @@ class Evidence:
         if key not in self._known:
             values = self.clean(column)
             if (finite := np.isfinite(values)).all():
-                held = values[self._rows]
+                held = values[self._every]
             else:
                 at = np.flatnonzero(finite)
                 held = np.r_[np.nan, values[at]][np.searchsorted(at, self._rows, "right")]
             unit = self.unit(column)
             self._known[key] = unit.to_si(held) if unit else held
         return np.asarray(self._known[key])
+
+
+def _median(values: Array, if_none: float) -> float:
+    """On so few values a sort is several times quicker than `np.median`, and a city's meters ask thousands of times."""
+    ordered = np.sort(values)
+    return float(ordered[(values.size - 1) // 2] + ordered[values.size // 2]) / 2 if values.size else if_none
 
 
 @lru_cache(maxsize=256)
