@@ -105,7 +105,7 @@ def _locate(pressure: Values, value: Values, by_entropy: bool) -> list[Values]:
     boils = (p >= edge.LOWEST_SATURATION_PRESSURE) & (p < edge.CRITICAL_PRESSURE)
     dense = boiling > edge.REGION_3_FROM
     water_to = np.minimum(boiling, edge.REGION_3_FROM)
-    steam_from: Array = np.where(dense, edge.region_2_3_temperature(p), np.maximum(boiling, coldest))
+    steam_from = where(dense, edge.region_2_3_temperature(p), np.maximum(boiling, coldest))
     water, steam = (value_at(boiling, boils * np.where(dense, 3, side), side == 1) for side in (1, 2))
     slack = 1e-9 if by_entropy else 1e-6  # rounding must not push a state off the end of its range
     has_water = p >= edge.LOWEST_SATURATION_PRESSURE
