@@ -6,6 +6,7 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
+from heatlib._remarks import counted, parted, standing
 from heatlib.charts import Chart
 from heatlib.findings import Finding
 from heatlib.tables import Table
@@ -57,8 +58,10 @@ class Findings(list[Finding]):
     """A list of findings that shows as a table."""
 
     def _summary(self) -> Table:
-        rows = [[_standing(found), found.field, found.advice, found.effect] for found in self]
-        return Table(["Kind", "Input", "Finding", "Effect"], rows)
+        loud, quiet = parted(self)
+        rows = [[standing(found), found.message, found.effect] for found in loud]
+        rows += [[standing(found), found.advice, found.effect] for found in quiet]
+        return Table(["Kind", "Finding", "Effect"], rows)
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame with a row for each finding."""
@@ -72,11 +75,6 @@ class Findings(list[Finding]):
         return str(escape(self._summary())) if self else "<p>No findings.</p>"
 
 
-def _standing(found: Finding) -> str:
-    words = {"warning": "Warning", "assumption": "Assumed", "unverified": "Unverified"}
-    return "Error" if found.severity == "error" else words[found.kind]
-
-
 def _shortened(table: Table) -> Table:
     if len(table.rows) <= MOST_ROWS:
         return table
@@ -87,10 +85,9 @@ def _shortened(table: Table) -> Table:
 def _listed(findings: Iterable[Finding]) -> Markup:
     """Errors and warnings in full; assumptions and unverified rules folded into one line."""
     line = Markup('<p class="tex2jax_ignore"><b>{}.</b> {} {}</p>')
-    loud: list[Markup] = []
-    quiet: list[Markup] = []
-    for found in findings:
-        group = loud if found.severity == "error" or found.kind == "warning" else quiet
-        group.append(line.format(_standing(found), found.advice, found.effect))
-    folded = Markup("<details><summary>Assumptions and unverified rules ({})</summary>{}</details>")
-    return Markup("").join([*loud, folded.format(len(quiet), Markup("").join(quiet)) if quiet else ""])
+    loud, quiet = parted(findings)
+    shown, folded = (
+        Markup("").join(line.format(standing(f), f.advice, f.effect) for f in group) for group in (loud, quiet)
+    )
+    fold = Markup("<details><summary>Rests on {}</summary>{}</details>").format(counted(quiet), folded)
+    return shown + fold if quiet else shown
