@@ -36,6 +36,8 @@ def kernel_of(visitor):
 
 def test_under_a_long_tmpdir_pages_open_on_loopback_only_and_leave_nothing_behind(browser, own, tmp_path):
     environment = driver.long_tmpdir(tmp_path)
+    # Tests that run in the background ignore Ctrl+C, and their server would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with driver.heatlib(*own, environment=environment) as (address, server):
         visitor = driver.Visitor(browser, address).open("lesson.ipynb")
         assert "The note says one" in visitor.read().inner_text()

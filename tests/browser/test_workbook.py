@@ -102,8 +102,9 @@ def test_a_narrow_window_and_the_keyboard(visitor):
 
 def test_a_dragged_slider_queues_no_stale_redraws(visitor):
     slider = visitor.open("06-beta.ipynb").control("duty.max_loss").get_by_role("slider")
+    before = int(visitor.dashboard.get_attribute("data-frames"))
     slider.evaluate(
         "s => { for (let kPa = 60; kPa >= 10; kPa--) { s.value = kPa; s.dispatchEvent(new Event('input')); } }"
     )
     assert visitor.settle().number("Pressure loss") <= 10
-    assert int(visitor.dashboard.get_attribute("data-frames")) <= 3
+    assert int(visitor.dashboard.get_attribute("data-frames")) - before <= 3  # of 51 moves

@@ -9,11 +9,15 @@ import sys
 
 import plotly
 import pytest
+import zmq
+import zmq.asyncio
+from jupyter_client.channels import AsyncZMQSocketChannel
+from jupyter_client.session import Session
 
 from heatlib import cli
 from heatlib._resources import DATA, NOTEBOOKS
 from heatlib.workbook._kit._assets import plotly_script
-from heatlib.workbook._server import _figure_widgets, _full_run, _notebook, _plotly, _prose, _system
+from heatlib.workbook._server import _figure_widgets, _full_run, _notebook, _plotly, _prose, _runner, _system
 from tests.browser.own_notebooks import write_notebook
 
 
@@ -137,3 +141,21 @@ def test_plotly_is_cut_to_a_third_or_left_whole():
 def test_a_figure_widget_loses_its_own_copy_of_plotly():
     script = plotly_script().with_name("widgetbundle.js").read_text(encoding="utf-8")
     assert len(_figure_widgets._with_the_page_s_plotly(script)) < len(script) / 10
+
+
+def test_a_reply_whose_signal_was_used_up_by_a_send_still_arrives():
+    """A send on a socket that is being awaited takes ZeroMQ's edge-triggered signal with it."""
+
+    async def exchange():
+        context = zmq.asyncio.Context.instance()
+        with context.socket(zmq.PAIR) as ours, zmq.Context.shadow(context).socket(zmq.PAIR) as kernel:
+            ours.bind("inproc://shell")
+            kernel.connect("inproc://shell")
+            channel = AsyncZMQSocketChannel(ours, Session())
+            waiting = asyncio.create_task(_runner._looking_again(channel.get_msg))
+            await asyncio.sleep(0.05)
+            channel.session.send(kernel, "execute_reply")
+            zmq.Socket.shadow(ours).get(zmq.EVENTS)  # as a send does
+            return await asyncio.wait_for(waiting, 30)
+
+    assert asyncio.run(exchange())["msg_type"] == "execute_reply"

@@ -2,11 +2,15 @@
 
 import json
 import logging
+import math
 import os
 import re
-from collections.abc import Iterable, Mapping
+import time
+from collections.abc import Awaitable, Callable, Iterable, Mapping
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
+from queue import Empty
 from typing import Any
 
 import nbformat
@@ -33,6 +37,8 @@ class Runner:
     async def connect(self) -> None:
         self._client.start_channels(stdin=False, hb=False, control=False)
         await self._client.wait_for_ready(timeout=_PATIENCE)
+        shell = self._client.shell_channel
+        shell.get_msg = partial(_looking_again, shell.get_msg)
 
     def close(self) -> None:
         self._client.stop_channels()
@@ -104,6 +110,21 @@ class Runner:
                     self._cells.process_message(answer, unseen, 0)
                 except CellExecutionComplete:
                     return
+
+
+async def _looking_again(get_msg: Callable[..., Awaitable[Any]], timeout: float | None = None) -> Any:
+    """Wait for a message in short spells.
+
+    For an Output widget nbclient sends on the socket on which it awaits the cell's reply. That can use up ZeroMQ's one
+    signal that the reply has come, and a single long wait would then never end.
+    """
+    deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+    while True:
+        try:
+            return await get_msg(timeout=0.2)
+        except Empty:
+            if time.monotonic() > deadline:
+                raise
 
 
 def kernel_environment() -> dict[str, str]:
