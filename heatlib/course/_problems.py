@@ -86,7 +86,7 @@ class Problem:
     @property
     def tolerance(self) -> float:
         """How far off a right answer may be, in `unit`."""
-        return self.within * abs(self.in_unit(self.answer)) if self.margin is None else self.margin
+        return self._reach(self.answer)
 
     def spell(self, value: float) -> str:
         """Write a value like `answer` with its unit, to a digit finer than the tolerance."""
@@ -144,9 +144,9 @@ class Problem:
                 return verdict
         return "close" if abs(number - right) <= 3 * self.tolerance else "wrong"
 
-    def _reach(self, slip: float) -> float:
-        """How far from a slip's value an answer still counts as that slip, in `unit`."""
-        return self.within * abs(self.in_unit(slip)) if self.margin is None else self.margin
+    def _reach(self, value: float) -> float:
+        """How far from the answer, or from a slip's `value`, a number still counts as that, in `unit`."""
+        return self.within * abs(self.in_unit(value)) if self.margin is None else self.margin
 
     def _is_fair(self) -> bool:
         """Whether the answer and the slips lie far enough apart to be told from each other."""
