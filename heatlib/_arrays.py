@@ -1,5 +1,6 @@
 """Array types, and evaluation in chunks so that temporaries stay small and in cache."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
@@ -60,7 +61,7 @@ def chunked(function: Callable[..., Sequence[Values]], *inputs: Values, size: in
     """
     arguments = [floats(values) for values in inputs]
     shape = np.broadcast_shapes(*(values.shape for values in arguments))
-    total = int(np.prod(shape))
+    total = math.prod(shape)
     if total <= 1.25 * size:  # a short last chunk would cost as many calls as a full one
         return tuple(_filled(values, shape) for values in function(*arguments))
 

@@ -13,12 +13,13 @@ import numpy as np
 import pandas as pd
 
 from heatlib import _text
+from heatlib._tabular._plain import plain_columns
 from heatlib.findings import Finding, InputError, assumption, error
 
 ROW_LIMIT, COLUMN_LIMIT = 10_000_000, 1000
 OVERFLOW = -1
 _MOST_THREADS = 4
-_HEAD_BYTES, _HEAD_ROWS, _BLOCK = 1 << 19, 400, 1 << 23
+_HEAD_BYTES, _HEAD_ROWS, _BLOCK = 1 << 19, 400, 1 << 21
 Progress = Callable[[float], object]
 
 
@@ -80,7 +81,11 @@ class Delimited:
         kinds |= {place: f"S{(size + 9) // 8 * 8}" if size < 100 else object for place, size in longest.items()}
         start = sum(len(line) + 1 for line in self._lines[: self.ends[first - 1]])
 
-        def parsed(block: memoryview) -> dict[int, Any]:
+        def parsed(span: tuple[int, int]) -> dict[int, Any]:
+            block = memoryview(self._data)[slice(*span)]
+            odd = as_text or self.delimiter == " " or any(self._data.find(sign, *span) >= 0 for sign in (b'"', b"\0"))
+            if not odd and (plain := plain_columns(block, self.delimiter, str(mark), width, numeric, text)):
+                return {OVERFLOW: np.zeros(len(next(iter(plain.values()))), bool), **plain}
             while True:
                 tried = kinds | {width: "S1"}
                 columns = self._parse(block, width, tried, "." if as_text else str(mark))
@@ -88,12 +93,12 @@ class Delimited:
                     return {OVERFLOW: columns.pop(width) != b"", **columns}
                 kinds.update(dict.fromkeys(full, object))
 
-        blocks = list(self._blocks(start))
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:  # pandas parses outside the GIL
-            for columns, (_, share) in zip(pool.map(parsed, (block for block, _ in blocks)), blocks, strict=True):
+        spans = list(self._blocks(start))
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:  # both readers let go of the GIL
+            for columns, (_, end) in zip(pool.map(parsed, spans), spans, strict=True):
                 yield columns
                 if progress:
-                    progress(share)
+                    progress(end / len(self._data))
 
     def _parse(self, block: memoryview, width: int, kinds: dict[int, Any], mark: str) -> dict[int, Any]:
         # One heading more than the file has catches the lines that run over.
@@ -120,7 +125,7 @@ class Delimited:
             for place, kind in kinds.items()
         }
 
-    def _blocks(self, start: int) -> Iterator[tuple[memoryview, float]]:
+    def _blocks(self, start: int) -> Iterator[tuple[int, int]]:
         data = self._data
         while start < len(data):
             end = data.find(b"\n", start + _BLOCK) + 1 or len(data)
@@ -130,7 +135,7 @@ class Delimited:
                     break
                 further = data.find(b"\n", end) + 1 or len(data)
                 quotes, end = quotes + data.count(b'"', end, further), further
-            yield memoryview(data)[start:end], end / len(data)
+            yield start, end
             start = end
 
 
@@ -184,9 +189,10 @@ def _is_full(cells: Any) -> bool:
 
 def codes_of(cells: Any) -> tuple[Any, Any]:
     """Number the distinct cells of an array of bytes, and return the first row of each."""
-    words = cells.astype(f"S{-(-cells.itemsize // 8) * 8}", copy=False).view(np.uint64).reshape(len(cells), -1)
-    if np.all(words == words[:1]):
+    letters = cells.view(np.uint8)
+    if np.array_equal(letters[cells.itemsize :], letters[: -cells.itemsize]):
         return np.zeros(len(cells), np.intp), np.zeros(min(len(cells), 1), np.intp)
+    words = cells.astype(f"S{-(-cells.itemsize // 8) * 8}", copy=False).view(np.uint64).reshape(len(cells), -1)
     codes = pd.factorize(words[:, 0])[0]
     for column in words.T[1:]:
         if np.any(column != column[0]):

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,34 +84,56 @@ class Sheet:
         """
         given, shown = _numbers.MARKS[decimal], self.marks_shown(numeric)
         mark = None if len(shown) > 1 else given or next(iter(shown), self._grid.usual_mark)
-        pieces = self._pieces(numeric, text, labels, mark, progress)
+        columns = self._whole(numeric, text, labels, mark, progress)
         while True:
             written = {
-                heading: _numbers.Written(np.concatenate(pieces[heading]), self.units[self.headings.index(heading)])
+                heading: _numbers.Written(columns[heading], self.units[self.headings.index(heading)])
                 for heading in numeric
-                if any(piece.dtype == object for piece in pieces[heading])
+                if columns[heading].dtype == object
             }
             if mark is None or all(column.marks <= {mark} for column in written.values()):
                 break
             mark = None  # rows past the preview speak against it, so what it has read cannot stand
-            pieces |= self._pieces(numeric, (), (), None, None)
-        found = _numbers.decided(written, given, shown, self._grid.usual_mark)
-        for heading in [heading for heading in pieces if heading not in found]:
-            found[heading] = (_categories if heading in labels else np.concatenate)(pieces.pop(heading))
-        return found
+            columns |= self._whole(numeric, (), (), None, None)
+        return columns | _numbers.decided(written, given, shown, self._grid.usual_mark)
 
-    def _pieces(
+    def _whole(
         self, numeric: Sequence[str], text: Sequence[str], labels: Sequence[str], mark: str | None, progress: Any
-    ) -> dict[str, list[Any]]:
-        forms = dict.fromkeys(numeric, _as_floats) | dict.fromkeys(text, _as_bytes) | dict.fromkeys(labels, _as_labels)
+    ) -> dict[str, Any]:
+        names: dict[str, dict[str, int]] = {heading: {} for heading in labels}
+        forms: dict[str, Any] = dict.fromkeys(numeric, _as_floats) | dict.fromkeys(text, _as_bytes)
+        forms |= {heading: partial(_as_codes, known) for heading, known in names.items()}
         places = {heading: self.headings.index(heading) for heading in forms}
-        pieces: dict[str, list[Any]] = {heading: [] for heading in ("", *forms)}
+        piles = {heading: _Pile() for heading in ("", *forms)}
         wanted = [[places[heading] for heading in group] for group in (numeric, (*text, *labels))]
         for block in self._grid.columns(self._first, len(self.headings), *wanted, mark, progress):
-            pieces[""].append(block[OVERFLOW])
+            piles[""].add(block[OVERFLOW])
             for heading, form in forms.items():
-                pieces[heading].append(form(block[places[heading]]))
-        return pieces
+                piles[heading].add(form(block[places[heading]]))
+        whole = {heading: piles.pop(heading).joined() for heading in list(piles)}
+        return whole | {
+            heading: pd.Categorical.from_codes(whole[heading], pd.Index(list(known), dtype=object))
+            for heading, known in names.items()
+        }
+
+
+class _Pile:
+    """A column that grows in place while its pieces are of one type, since fresh memory costs more than parsing."""
+
+    def __init__(self) -> None:
+        self._runs: list[tuple[np.dtype[Any], Any]] = []
+
+    def add(self, piece: Any) -> None:
+        if piece.dtype == object or not piece.size:
+            self._runs.append((np.dtype(object), piece))
+            return
+        if not self._runs or self._runs[-1][0] != piece.dtype:
+            self._runs.append((piece.dtype, bytearray()))
+        self._runs[-1][1].extend(np.ascontiguousarray(piece).data)
+
+    def joined(self) -> Any:
+        runs = [np.frombuffer(run, kind) if isinstance(run, bytearray) else run for kind, run in self._runs]
+        return runs[0] if len(runs) == 1 else np.concatenate(runs)
 
 
 class Cells(NamedTuple):
@@ -192,6 +215,8 @@ def _unit_in(cells: list[tuple[str, str]]) -> str:
 
 
 def _as_floats(column: Any) -> Any:
+    if isinstance(column, np.ndarray):
+        return column
     return column.to_numpy(float, na_value=np.nan) if column.dtype.kind in "fiu" else column.to_numpy(object)
 
 
@@ -214,16 +239,11 @@ def _as_bytes(column: Any) -> Any:
     return packed.astype(f"S{max(np.strings.str_len(packed).max(initial=0), 1)}")
 
 
-def _as_labels(column: Any) -> tuple[Any, list[str]]:
+def _as_codes(known: dict[str, int], column: Any) -> Any:
+    """Number the labels of a column, and add the new ones to those `known`."""
     if column.dtype.kind == "S":
         codes, firsts = codes_of(column)
         distinct = [cell.decode(errors="replace") for cell in column[firsts]]
     else:
         codes, distinct = pd.factorize(column.to_numpy(object))
-    return codes.astype(np.int32), [*map(as_text, distinct), ""]
-
-
-def _categories(pieces: list[tuple[Any, list[str]]]) -> pd.Categorical:
-    known: dict[str, int] = {}
-    codes = [np.array([known.setdefault(n, len(known)) for n in names], np.int32)[own] for own, names in pieces]
-    return pd.Categorical.from_codes(np.concatenate(codes), pd.Index(list(known), dtype=object))
+    return np.array([known.setdefault(name, len(known)) for name in (*map(as_text, distinct), "")], np.int32)[codes]

@@ -1,6 +1,6 @@
 """A state of water or steam, whose properties are computed when first asked for."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from heatlib.charts import Chart
 from heatlib.tables import Table
 from heatlib.water._boundaries import (
     CRITICAL_TEMPERATURE,
+    LOWEST_TEMPERATURE,
     REGION_3_FROM,
     Phase,
     phase_change_at,
@@ -232,11 +233,24 @@ class State(Pictured):
         """Return the region of all these points, if two corners of their bounding box prove it; else 0."""
         if not p.size:
             return 0
+        (p_low, p_high), (T_low, T_high) = ((float(own.min()), float(own.max())) for own in (p, T))
+        if (
+            self.phase in (None, Phase.WATER)
+            and p_high < 16e6
+            and LOWEST_TEMPERATURE <= T_low <= T_high < _below_boiling(p_low)
+        ):
+            return 1
         # Every boundary's pressure rises with temperature, so these corners are the extreme ones;
         # saturated steam lies along the other diagonal.
-        ends = [T.min(), T.max()] if self.phase is Phase.SATURATED_STEAM else [T.max(), T.min()]
-        first, second = region_of(np.array([p.min(), p.max()]), np.array(ends), self.phase, metastable=False)
+        ends = [T_low, T_high] if self.phase is Phase.SATURATED_STEAM else [T_high, T_low]
+        first, second = region_of(np.array([p_low, p_high]), np.array(ends), self.phase, metastable=False)
         return int(first) if first == second and first in (1, 2) else 0
+
+
+@lru_cache(maxsize=64)
+def _below_boiling(p: float) -> float:
+    """Heating water is mostly asked for at a few pressures, again and again."""
+    return float(phase_change_at(p)) - 1
 
 
 def _kept(values: Values) -> Values:

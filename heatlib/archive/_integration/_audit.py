@@ -28,11 +28,10 @@ _HARMLESS = ("duplicate", "below-cut-off")
 
 def gaps_of(intervals: Intervals) -> Array:
     """Return the start and the end of each stretch that is not in the sum."""
-    ends, starts = (
-        np.r_[intervals.span[0], intervals.start + intervals.duration],
-        np.r_[intervals.start, intervals.span[1]],
-    )
-    return np.column_stack([ends, starts])[starts - ends > 1e-3]
+    ends = np.append(intervals.span[0], intervals.start + intervals.duration)
+    starts = np.append(intervals.start, intervals.span[1])
+    apart = starts - ends > 1e-3
+    return np.column_stack([ends[apart], starts[apart]])
 
 
 def data_findings(log: Log, intervals: Intervals, binding: Binding) -> Iterator[Finding]:

@@ -284,7 +284,8 @@ class Energy(Pictured):
 
     @cached_property
     def _out_and_back(self) -> tuple[Array, Array] | None:
-        flows = self._intervals.mass_flows
+        if len(flows := self._intervals.mass_flows) < 2:
+            return None
         signs = _binding.with_readings(
             self.calculation.system, {f"{name}.mass_flow": 1.0 for name in flows}
         ).drawn_off_signs
@@ -356,5 +357,5 @@ def _of_the_station(found: Finding, calculation: stations.Calculation) -> Findin
 
 def _single(budget: Budget) -> Budget:
     """Return the budget of the only period in plain numbers."""
-    rows = (replace(row, variance=row.variance[0], coefficient=np.mean(row.coefficient)) for row in budget.rows)
+    rows = (replace(row, variance=row.variance[0], coefficient=np.ravel(row.coefficient)[0]) for row in budget.rows)
     return Budget(budget.value[0], tuple(rows))

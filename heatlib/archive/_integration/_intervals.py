@@ -67,7 +67,8 @@ def intervals_of(
 ) -> Intervals:
     """Work through a log, and record in it what becomes of each row."""
     kind = "means" if binding.kind == "rates" and log.logged == "means" else binding.kind
-    (times, rows), step = log.every, float(np.median(log.reach[:: 1 + log.reach.size // 10_001]))
+    (times, rows), reach = log.every, log.reach[:: 1 + log.reach.size // 10_001]
+    step = float(reach[0] if reach.min() == reach.max() else np.median(reach))
     work = _Work(log, binding, calculation, options, progress)
     found: _Stretches = getattr(work, "amounts" if kind == "means" else kind)()
     log.require_rows(none_left=not found.kept.any())
@@ -183,7 +184,7 @@ class _Work:
         values = self.log.readings[column]
         if column.quantity != "energy":
             return values[1:] if column.quantity == "energy_amount" else values[:-1] * duration
-        return _registers.steps_of(np.where(_registers.dropouts(values), np.nan, values), duration)
+        return _registers.steps_of(_registers.without_dropouts(values), duration)
 
 
 def _register_means(log: Log, binding: Binding, duration: Array) -> dict[Column, Array]:

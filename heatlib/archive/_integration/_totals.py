@@ -36,6 +36,8 @@ def edges_of(intervals: Intervals, clock: Clock, period: str, day_start: int) ->
 
 def summed(intervals: Intervals, rate: Values, edges: Array) -> Array:
     """Return ∫ rate dt between the edges. An interval that an edge cuts is shared by time."""
+    if edges.size == 2 and edges[0] <= intervals.span[0] and edges[1] >= intervals.span[1]:
+        return np.sum(rate * intervals.duration, keepdims=True)
     return np.diff(_running(intervals, rate, edges)[1])
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from heatlib import energy, station
 from heatlib.archive._options import Options
@@ -91,13 +92,13 @@ def constants(binding: Binding, calculation: station.Calculation) -> Iterator[Fi
         yield (remark if steam else assumption)("constants-used", problem)
 
 
-def with_readings(system: energy.System, readings: Mapping[str, object]) -> energy.System:
+def with_readings(system: energy.System, readings: Mapping[str, Any]) -> energy.System:
     """Return `system` with these variables, and without any other source of the same flow or saturated state."""
     pipes = {}
     for name, pipe in system.pipes.items():
-        own = {field for variable in readings if (field := variable.removeprefix(f"{name}.")) != variable}
-        pipe = replace(pipe, dp=None, mass_flow=None, volume_flow=None)
-        if pipe.phase == "saturated-steam":
-            pipe = replace(pipe, pressure=None, temperature=None) if own & {"pressure", "temperature"} else pipe
-        pipes[name] = pipe
-    return replace(system, pipes=pipes).with_values(readings)
+        own = {v.rpartition(".")[2]: values for v, values in readings.items() if v.rpartition(".")[0] == name}
+        cleared = ["dp", "mass_flow", "volume_flow"]
+        if pipe.phase == "saturated-steam" and own.keys() & {"pressure", "temperature"}:
+            cleared += ["pressure", "temperature"]
+        pipes[name] = replace(pipe, **dict.fromkeys(cleared) | own)
+    return replace(system, pipes=pipes)

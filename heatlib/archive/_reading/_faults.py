@@ -28,7 +28,7 @@ def faults_in(written: Array, quantity: str, unit: units.Unit | None) -> Values:
     found = np.zeros(written.size, np.int8)
     finite = np.isfinite(written)
     rows = slice(None) if finite.all() else np.flatnonzero(finite)
-    values = np.clip(written[rows], -1e30, 1e30)
+    values = written[rows].clip(-1e30, 1e30)
     if values.size > 1:
         hot = quantity == "temperature"
         si = unit.to_si(values) if unit else values + hot * water.ZERO_CELSIUS
@@ -49,6 +49,8 @@ def _is_code(values: Array) -> Values:
 
 def _coded(values: Array, si: Array, quantity: str) -> Values:
     """A code is one only where it lies far from the column's other values."""
+    if quantity in REGISTERS and not _is_code(np.array([values.min(), values.max()])).any():
+        return np.zeros(values.size, bool)
     every = 1 if quantity in REGISTERS else 1 + values.size // 1000
     ordinary = si[::every][~_is_code(values[::every])]
     if not ordinary.size:
@@ -61,7 +63,8 @@ def _coded(values: Array, si: Array, quantity: str) -> Values:
         hot = quantity.startswith("temperature")
         low, high = (low - _FAR, high + _FAR) if hot else (min(2 * low, 0), 1.5 * high)
     far = (si < low) | (si > high)
-    far[far] = _is_code(values[far])
+    if far.any():
+        far[far] = _is_code(values[far])
     return far
 
 

@@ -63,7 +63,8 @@ class Log:
 
 def drop_duplicates(log: Log, of_files: bool) -> list[Finding]:
     """Keep the first row of each time."""
-    again = np.flatnonzero(np.diff(log.time) == 0) + 1
+    if not (again := np.flatnonzero(log.time[1:] == log.time[:-1]) + 1).size:
+        return []
     differing = np.zeros(again.size, bool)
     for values in log.readings.values():
         differing |= np.abs(values[again] - values[again - 1]) > 1e-9 * np.abs(values[again])

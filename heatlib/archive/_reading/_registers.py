@@ -49,7 +49,7 @@ def interleaved(values: Array) -> int:
 def dropouts(values: Array) -> Values:
     """Return where a register dips or spikes and then comes back. A fall that it climbs on from is a reset."""
     bad = ~np.isfinite(values)
-    if values.size and values[0] != 0 and np.all(values[1:] >= values[:-1]):
+    if values.size and values[0] != 0 and (values[1:] >= values[:-1]).all():
         return bad
     rows = np.flatnonzero(~bad)
     level, resume = values[rows], 0
@@ -68,11 +68,18 @@ def dropouts(values: Array) -> Values:
     return bad
 
 
+def without_dropouts(values: Array) -> Array:
+    bad = dropouts(values)
+    return np.where(bad, np.nan, values) if bad.any() else values
+
+
 def steps_of(values: Array, durations: Array) -> Array:
     """Return what a register counted in each interval; NaN where it was reset, or jumped past all reason."""
-    steps = np.diff(values)
+    steps = values[1:] - values[:-1]
     rate = steps / durations
-    moving = rate if np.all(rate > 0) else rate[rate > 0]
+    if rate.size and 0 < rate.max() <= 20 * rate.min():
+        return steps
+    moving = rate[rate > 0]
     most = np.inf
     if moving.size > 2 and moving.max() > 20 * moving.min():
         # A rate that lasts, as when the heating season starts, is no jump.

@@ -38,7 +38,7 @@ class Evidence:
 
     def __init__(self, time: Array, written: Mapping[str, Array], atmosphere: float, usual_degrees: str) -> None:
         self.written, self._time, self._atmosphere, self._degrees = written, time, atmosphere, usual_degrees
-        rows = np.flatnonzero(np.r_[np.diff(time) > 0, True])
+        rows = np.flatnonzero(np.append(time[1:] > time[:-1], True))
         if rows.size > _MOST_ROWS:  # drawn at random, since every nth row could always fall at night
             rows = rows[np.unique(np.random.default_rng(0).integers(rows.size, size=_MOST_ROWS))]
         self._rows, self._durations = rows, np.diff(time[rows])
@@ -81,7 +81,8 @@ class Evidence:
         return str(self._known[key])
 
     def is_empty(self, heading: str) -> bool:
-        return not np.isfinite(self.written[heading]).any()
+        values = self.written[heading]
+        return not (math.isfinite(values[0]) or np.isfinite(values).any())
 
     def is_dead(self, column: Column) -> bool:
         """Return whether a flow never flows, or a register never moves."""
@@ -89,10 +90,12 @@ class Evidence:
 
     def is_flat(self, column: Column) -> bool:
         """Return whether a column keeps to one value, or in a long log to a few, as a setpoint does."""
-        values = self._held(column)
-        values = values[np.isfinite(values)]
-        levels = np.sort(values[:: 1 + values.size // 500])
-        return bool(np.count_nonzero(levels[1:] != levels[:-1]) <= min(values.size // 12, 2))
+        key = "flat", column.heading, column.quantity, column.unit
+        if key not in self._known:
+            values = _finite(self._held(column))
+            levels = np.sort(values[:: 1 + values.size // 500])
+            self._known[key] = np.count_nonzero(levels[1:] != levels[:-1]) <= min(values.size // 12, 2)
+        return bool(self._known[key])
 
     def are_twins(self, one: Column, other: Column) -> bool:
         return bool(np.allclose(self._held(one), self._held(other), rtol=0, atol=0.06, equal_nan=True))
@@ -109,8 +112,7 @@ class Evidence:
         """Return a column's median in SI, but a temperature's in °C; NaN if it has no values."""
         key = "level", column.heading, column.quantity, column.unit
         if key not in self._known:
-            values = self._held(column)[self._running]
-            values = values[np.isfinite(values)]
+            values = _finite(self._held(column)[self._running])
             median = _median(values[:: 1 + values.size // 1500], np.nan)
             self._known[key] = median - water.ZERO_CELSIUS * (column.quantity == "temperature")
         return float(self._known[key])
@@ -121,8 +123,7 @@ class Evidence:
         if key not in self._known:
             values, counts = self._held(column), column.quantity in _registers.REGISTERS
             if counts and (column.basis == "given" or self.behaviour(column) != "amounts"):
-                values = np.where(_registers.dropouts(values), np.nan, values)
-                rate = _registers.steps_of(values, self._durations) / self._durations
+                rate = _registers.steps_of(_registers.without_dropouts(values), self._durations) / self._durations
             else:
                 rate = values[1:] / self.step(column) if counts or "amount" in column.quantity else values[:-1]
             self._known[key] = rate
@@ -171,6 +172,11 @@ class Evidence:
             unit = self.unit(column)
             self._known[key] = unit.to_si(held) if unit else held
         return np.asarray(self._known[key])
+
+
+def _finite(values: Array) -> Array:
+    finite = np.isfinite(values)
+    return values if finite.all() else values[finite]
 
 
 def _median(values: Array, if_none: float) -> float:

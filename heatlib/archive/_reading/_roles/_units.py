@@ -40,6 +40,7 @@ _RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶", "-0123456")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}")
 
 
+@lru_cache(maxsize=1024)
 def multiplier(text: str) -> tuple[float, str]:
     """Take a multiplier out of a text.
 

@@ -21,10 +21,7 @@ def part(
 
     `named` columns say that they name a meter. Any other must show it by the times of its rows.
     """
-    present = {
-        h: [str(n) for n in own.categories[np.flatnonzero(np.bincount(own.codes[timed]))] if n]
-        for h, own in labels.items()
-    }
+    present = {h: [str(n) for n in own.categories[_occurring(own.codes[timed])] if n] for h, own in labels.items()}
     fitting = [heading for heading in named if len(present[heading]) <= timed.size / 2]  # more would be row numbers
     several = [heading for heading in fitting if len(present[heading]) > 1]
     several = several or [
@@ -43,9 +40,11 @@ def part(
         return heading, {present[heading][0] if heading else "": timed}, []
     heading = max(several, key=lambda heading: len(present[heading]))
     codes, names = labels[heading].codes[timed], labels[heading].categories
-    order = np.argsort(codes, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
-    rows = {str(names[codes[own[0]]]): timed[own] for own in groups if names[codes[own[0]]]}
+    if np.any(codes[1:] < codes[:-1]):
+        order = np.argsort(codes, kind="stable")
+        codes, timed = codes[order], timed[order]
+    firsts = _firsts(codes)
+    rows = {str(name): own for name, own in zip(names[codes[firsts]], np.split(timed, firsts[1:]), strict=True) if name}
     if wanted == ALL:
         return heading, rows, []
     problem = (
@@ -57,6 +56,15 @@ def part(
     )
     first = max(rows, key=lambda name: rows[name].size)
     return heading, {first: rows[first]}, [ask("which-meter", problem + ", …" * (len(rows) > 12), "meter", answers)]
+
+
+def _firsts(codes: Values) -> Values:
+    """Return where each run of one code begins."""
+    return np.flatnonzero(np.r_[True, codes[1:] != codes[:-1]][: codes.size])
+
+
+def _occurring(codes: Values) -> Values:
+    return np.flatnonzero(np.bincount(codes[_firsts(codes)]))
 
 
 def _take_turns(codes: Values, wall: Array, of_files: bool) -> bool:

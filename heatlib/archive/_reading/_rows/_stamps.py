@@ -99,7 +99,7 @@ def looks_like_clock(cell: str) -> bool:
 def read_moments(cells: Any, heading: str, order: str | None) -> Stamps:
     """Read dates with their times, as seconds since 1970."""
     # Every reading of a date such as 01/02/24 is kept, until the column shows which is meant.
-    offset = np.full(len(cells), np.nan)
+    offset = np.broadcast_to(np.nan, len(cells))  # takes no memory until a zone is met
     readings = offset[None].copy()
     marks, ranged = set[str](), False
     for rows, shape, field in _shapes(cells):
@@ -118,9 +118,14 @@ def read_moments(cells: Any, heading: str, order: str | None) -> Stamps:
                 readings[:, rows] = (
                     midnight(_century(year), month, field(match, "day") if "day" in parts else 1) + clock
                 )
-            offset[rows], ranged = _offset(match, field), ranged or bool(parts.get("until"))
+            ahead, ranged = _offset(match, field), ranged or bool(parts.get("until"))
         elif _SERIAL.fullmatch(shape):
-            readings[:, rows], offset[rows] = _from_numbers(cells[rows], shape, field)
+            readings[:, rows], ahead = _from_numbers(cells[rows], shape, field)
+        else:
+            continue
+        if np.isfinite(ahead).any():
+            offset = offset if offset.flags.writeable else offset.copy()
+            offset[rows] = ahead
     offset, ranged = _offsets_or_ranges(offset, ranged)
     if not marks:
         return Stamps(readings[0], offset, ranged)
@@ -192,7 +197,8 @@ def _shapes(cells: Any) -> Iterator[tuple[Any, str, Any]]:
         digits = letters - np.uint8(48)
         shapes = letters - digits * (digits < 10)
         codes, firsts = codes_of(shapes.view(cells.dtype).ravel())
-        order, counts = np.argsort(codes, kind="stable") if firsts.size > 1 else codes, np.bincount(codes)
+        order = np.argsort(codes, kind="stable") if firsts.size > 1 else codes
+        counts = np.bincount(codes) if firsts.size > 1 else np.array([codes.size])
         ends = np.cumsum(counts)
         for code in np.argsort(-counts)[:_SHAPE_LIMIT]:
             rows: Any = order[ends[code] - counts[code] : ends[code]] if firsts.size > 1 else slice(None)

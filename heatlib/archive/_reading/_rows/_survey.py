@@ -80,16 +80,16 @@ class Survey:
             ends = (h for h, said in self.meanings.items() if "end" in said.tags and len(set(sheet.sample(h))) > 1)
             if any("start" in self.meanings[heading].tags for heading in times) and any(ends):
                 self.stamps = self.stamps._replace(ranged=True)
-        self.fate = np.where(np.isnan(self.stamps.wall) | cells[""], CODES["no-time"], CODES["used"])
+        self.fate = np.full(count, CODES["used"], np.int8)
+        self.fate[np.isnan(self.stamps.wall) | cells[""]] = CODES["no-time"]
         if times:
             lost = np.flatnonzero(self.fate)
             blank = [cells[times[0]][lost] == b"", *(~np.isfinite(own[lost]) for own in self.written.values())]
             self.fate[lost[np.logical_and.reduce(blank)]] = CODES["empty"]
             self.findings += [*self.stamps.findings, *self._unreadable_times(cells[times[0]])]
+        cells = {heading: cells[heading] for heading in labels}  # the text of the times can go
         timed = np.flatnonzero(self.fate == CODES["used"])
-        heading, self.meters, asked = _meters.part(
-            {h: cells[h] for h in labels}, named, self.stamps.wall, timed, options.meter
-        )
+        heading, self.meters, asked = _meters.part(cells, named, self.stamps.wall, timed, options.meter)
         self.findings += asked
         self.columns += [self.given.get(("", "meter")) or Column("meter", heading)] * bool(heading)
 

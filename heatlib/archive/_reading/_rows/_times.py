@@ -27,6 +27,7 @@ _PARTS = {
     "minute": r"\d\d?",
     "second": r"\d\d?([.,]\d+)?",
 }
+_MANY_DECIMALS = re.compile(r"-?\d+\.\d{7,}")
 _LONG_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d):(\d\d(?:\.\d+)?)")
 
 
@@ -143,7 +144,7 @@ def has_days_only(sheet: Sheet, columns: list[Column]) -> bool:
 
 def described(sheet: Sheet, heading: str) -> str:
     """Name a column with a few of its values."""
-    cells = [f"{float(c):.6g}" if re.fullmatch(r"-?\d+\.\d{7,}", c) else c[:24] for c in sheet.sample(heading)[:3]]
+    cells = [f"{float(c):.6g}" if _MANY_DECIMALS.fullmatch(c) else c[:24] for c in sheet.sample(heading)[:3]]
     return f"{quoted(heading)} ({('; ' if any(',' in cell for cell in cells) else ', ').join(cells) or 'empty'})"
 
 
