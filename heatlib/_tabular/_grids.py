@@ -193,12 +193,15 @@ def codes_of(cells: Any) -> tuple[Any, Any]:
     if np.array_equal(letters[cells.itemsize :], letters[: -cells.itemsize]):
         return np.zeros(len(cells), np.intp), np.zeros(min(len(cells), 1), np.intp)
     words = cells.astype(f"S{-(-cells.itemsize // 8) * 8}", copy=False).view(np.uint64).reshape(len(cells), -1)
+    starts = np.flatnonzero(np.append(True, np.logical_or.reduce([own[1:] != own[:-1] for own in words.T])))
+    words = words[starts]  # rows mostly come in long runs of one label
     codes = pd.factorize(words[:, 0])[0]
     for column in words.T[1:]:
         if np.any(column != column[0]):
             own, distinct = pd.factorize(column)
             codes = pd.factorize(codes * len(distinct) + own)[0]
-    return codes, np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    firsts = starts[np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))]
+    return np.repeat(codes, np.diff(starts, append=len(cells))), firsts
 
 
 def as_text(cell: Any) -> str:
