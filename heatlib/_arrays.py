@@ -13,6 +13,7 @@ Values: TypeAlias = Any
 
 CHUNK = 16384
 _PLAIN = frozenset({float, int, np.float64, np.ndarray})
+_TRUTHS, _FLOATS = frozenset({bool, np.bool_}), frozenset({float, np.float64})
 _SI = {"[length]": "meter", "[mass]": "kilogram", "[time]": "second", "[temperature]": "kelvin"}
 
 
@@ -21,6 +22,8 @@ def floats(values: ArrayLike, unit: str | None = None) -> Values:
 
     A pint quantity is converted to SI, and must suit `unit` (as pint spells it) if that is given.
     """
+    if type(values) is np.float64:
+        return values
     return np.asarray(values if type(values) in _PLAIN else _magnitudes(values, unit), dtype=float)[()]
 
 
@@ -50,6 +53,8 @@ def index_of(*inputs: Any) -> Any:
 
 def where(condition: Values, if_true: Values, if_false: Values) -> Values:
     """Like `np.where`, but scalars in give a scalar out."""
+    if type(condition) in _TRUTHS and type(if_true) in _FLOATS and type(if_false) in _FLOATS:
+        return np.float64(if_true if condition else if_false)
     chosen: Values = np.where(condition, if_true, if_false)
     return chosen[()]
 
@@ -60,7 +65,8 @@ def chunked(function: Callable[..., Sequence[Values]], *inputs: Values, size: in
     Scalar inputs stay scalars, so what depends on them alone is computed once a chunk.
     """
     arguments = [floats(values) for values in inputs]
-    shape = np.broadcast_shapes(*(values.shape for values in arguments))
+    shapes = {values.shape for values in arguments} - {()}
+    shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
     total = math.prod(shape)
     if total <= 1.25 * size:  # a short last chunk would cost as many calls as a full one
         return tuple(_filled(values, shape) for values in function(*arguments))
@@ -82,4 +88,5 @@ def chunked(function: Callable[..., Sequence[Values]], *inputs: Values, size: in
 
 
 def _filled(values: Values, shape: tuple[int, ...]) -> Values:
-    return np.asarray(values)[()] if np.shape(values) == shape else np.full(shape, values)
+    values = np.asarray(values)
+    return values[()] if values.shape == shape else np.full(shape, values)

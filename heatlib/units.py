@@ -62,6 +62,7 @@ _PRESSURE_MARK = re.compile(rf"(.*?(?:pa|па|bar|бар|psi|2|at|ат|atm|ат�
 # (milli for mega, mega for milli, G for gallons), that unit is meant: it is read as such, or refused.
 _MEGALITRE = re.compile(r"\b(?:M[Ll]|М[Лл])\b")
 _OTHER_BY_ITS_CASE = re.compile(r"\b(?:mPa|mW|mJ|Mm(?![Hh ])|MM3|Mbar|Ms\b|мПа|мВт|мДж|Мм(?! )|ММ3|Мбар|G ?/)")
+_POWER = re.compile(r"(?<=[mм])[23]\b")
 _SPELLINGS = (
     (r"(?:mm|мм)\s*(?:h2o|ws|wc|вод\.?\s*ст\.?)", "mmwater"),
     (r"(?:m|м)\s*(?:h2o|ws|wc|вод\.?\s*ст\.?)", "mwater"),
@@ -156,7 +157,7 @@ def from_si(value: Values, unit_text: str) -> Values:
 
 def split(text: object) -> tuple[str, str]:
     """Part a quantity into its number, which is empty if there is none, and its unit."""
-    plain = re.sub(r"\s+", " ", str(text)[:200]).strip().replace("−", "-").replace("–", "-").replace("’", "'")
+    plain = " ".join(str(text)[:200].split()).replace("−", "-").replace("–", "-").replace("’", "'")
     match = _NUMBER.fullmatch(plain)
     return (match[1], match[2]) if match else ("", plain)
 
@@ -202,12 +203,17 @@ def unit(text: str, kind: str | None = None, atmosphere: float = STANDARD_ATMOSP
 
 def measures(found: Unit, kind: str) -> bool:
     """Return whether a unit has the dimensions of `kind`."""
-    return bool(found.dimensions == unit(KINDS[kind][0]).dimensions)
+    return bool(found.dimensions == _dimensions_of(kind))
+
+
+@cache
+def _dimensions_of(kind: str) -> Any:
+    return unit(KINDS[kind][0]).dimensions
 
 
 def pretty(unit_text: str) -> str:
     """Write a unit with its powers raised, as in m³/h."""
-    return re.sub(r"(?<=[mм])[23]\b", lambda power: "²³"[int(power[0]) - 2], unit_text)
+    return _POWER.sub(lambda power: "²³"[int(power[0]) - 2], unit_text)
 
 
 def significant(number: float, digits: int = 6, rounding: Rounding = "nearest") -> str:

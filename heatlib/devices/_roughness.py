@@ -28,15 +28,19 @@ _BANDS = np.array(
 
 def orifice_upper_limit(beta: Values, reynolds: Values) -> Values:
     """Return Ra_max/D. The standard rounds it to two digits, which makes Ksh stepped in β and Re."""
-    lg = np.log10(np.clip(reynolds, 1, 1e8))
-    band = sum(np.int8(reynolds > edge) for edge in _BAND_EDGES)
-    shared = np.size(band) > 0 and np.min(band) == np.max(band)
-    a0, a1, a2 = (
-        b0 + lg * (b1 + lg * (b2 + lg * b3)) for b0, b1, b2, b3 in _BANDS[:, :, np.max(band) if shared else band]
-    )
-    limit = np.clip(a0 * where(band == 0, beta, np.minimum(beta, 0.65)) ** a1 + a2, 0.1, 15)
+    lg = np.log10(_between(reynolds, 1, 1e8))
+    band: Values = sum(np.int8(reynolds > edge) for edge in _BAND_EDGES)
+    if band.ndim and band.size and band.min() == band.max():
+        band = band.max()
+    a0, a1, a2 = (b0 + lg * (b1 + lg * (b2 + lg * b3)) for b0, b1, b2, b3 in _BANDS[:, :, band])
+    limit = _between(a0 * where(band == 0, beta, np.minimum(beta, 0.65)) ** a1 + a2, 0.1, 15)
     scale = where(limit < 1, 100.0, where(limit < 10, 10.0, 1.0))
-    return np.round(limit * scale) / scale * 1e-4
+    return np.rint(limit * scale) / scale * 1e-4
+
+
+def _between(values: Values, least: Values, greatest: Values) -> Values:
+    """`np.clip`, which on a few points takes several times as long, inside the flow equation's loop."""
+    return np.minimum(np.maximum(values, least), greatest)
 
 
 def _orifice_lower_limit(beta: Values, reynolds: Values) -> Values:
@@ -72,7 +76,7 @@ def orifice_factor(beta: Values, D: Values, roughness: Values) -> Curve:
         if surely_smooth(reynolds):
             return 1.0
         # Ra = Rsh/π.
-        allowed = np.clip(
+        allowed = _between(
             relative, np.pi * _orifice_lower_limit(beta, reynolds), np.pi * orifice_upper_limit(beta, reynolds)
         )
         if np.all(allowed == relative):

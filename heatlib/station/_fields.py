@@ -3,6 +3,7 @@
 import types
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -158,6 +159,7 @@ def parts_of(annotation: Any) -> Iterator[Any]:
             yield from parts_of(part)
 
 
+@cache
 def section_of(annotation: Any) -> type[Section] | None:
     sections = (
         part
@@ -167,6 +169,7 @@ def section_of(annotation: Any) -> type[Section] | None:
     return next(sections, None)
 
 
+@lru_cache(maxsize=1024)
 def section_at(root: type[Section], keys: tuple[Any, ...]) -> type[Section]:
     """Return the kind of table at a location, stepping over pipe names and list positions."""
     section, skip = root, False

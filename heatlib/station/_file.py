@@ -3,13 +3,11 @@
 import copy
 import html
 import os
-import pickle
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, reduce
-from operator import getitem
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +15,13 @@ from heatlib import _text
 from heatlib._display import Shown
 from heatlib._resources import DATA
 from heatlib.findings import Finding, InputError, error, quoted, remark
+from heatlib.station._toml import holds, written
 from heatlib.tables import Table
 
 SIZE_LIMIT = 1_000_000
 EXAMPLES = ("thesis", "steam-line", "heat-source", "small-closed", "full-station", "thesis-instruments")
 PROTOCOL_LIMIT = 10_000_000  # its drawings take far more room than the station that it holds
 _DEEPEST, _LONGEST_WORD, _MOST_VALUES = 12, 400, 60_000
-_CRAMPED_TABLE = re.compile(r"^[^#\n].*\n(?=\[)", re.M)
 # Closing quotes are optional and nothing backtracks, so that any text is crossed once.
 _STRINGS_AND_COMMENTS = re.compile(
     r'''"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?|'''
@@ -44,7 +42,7 @@ class StationFile(Shown):
         """Return what the file holds at `path`, as it was typed."""
         node: Any = self.data
         for key in _keys(self.data, path):
-            if not _holds(node, key):
+            if not holds(node, key):
                 return default
             node = node[key]
         return node
@@ -59,22 +57,7 @@ class StationFile(Shown):
     @cached_property
     def text(self) -> str:
         """The file as TOML, with the comments, order and spelling of whatever was not edited."""
-        if tomllib.loads(self._original) == self.data:
-            return self._original
-        import tomlkit  # only edits need it
-
-        document = pickle.loads(_parsed(self._original))
-        try:
-            _bring_up_to(self.data, document)
-            text = tomlkit.dumps(document)
-            if not _CRAMPED_TABLE.search(self._original):
-                text = _CRAMPED_TABLE.sub(r"\g<0>\n", text)
-            if tomllib.loads(text) == self.data:
-                return text
-        except ValueError:
-            pass
-        # Some layouts, such as a table inside an inline table, cannot take an edit. The values come first.
-        return tomlkit.dumps(self.data)
+        return written(self.data, self._original)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file in UTF-8."""
@@ -187,14 +170,6 @@ def _leaves(node: Any, path: str = "") -> Iterator[tuple[str, Any]]:
         yield from _leaves(child, f"{path}.{key}" if path else str(key))
 
 
-@lru_cache(maxsize=4)
-def _parsed(text: str) -> bytes:
-    """A slider edits one file many times, and unpickling our own parse is far quicker than parsing or copying."""
-    import tomlkit
-
-    return pickle.dumps(tomlkit.parse(text))
-
-
 def _depth(data: Any) -> int:
     level, depth = [data], 0
     while level := [
@@ -205,12 +180,6 @@ def _depth(data: Any) -> int:
     ]:
         depth += 1
     return depth
-
-
-def _holds(node: Any, key: str | int) -> bool:
-    if isinstance(key, int):
-        return isinstance(node, list) and key < len(node)
-    return isinstance(node, dict) and key in node
 
 
 def _keys(data: dict[str, Any], path: str) -> list[Any]:
@@ -230,36 +199,16 @@ def _assign(node: Any, keys: list[Any], value: Any) -> None:
     key, *deeper = keys
     if deeper:
         kind = list if isinstance(deeper[0], int) else dict
-        if not (_holds(node, key) and isinstance(node[key], kind)):
+        if not (holds(node, key) and isinstance(node[key], kind)):
             if value is None:
                 return
             _assign(node, [key], kind())
-            key = -1 if isinstance(key, int) and not _holds(node, key) else key
+            key = -1 if isinstance(key, int) and not holds(node, key) else key
         _assign(node[key], deeper, value)
     elif value is None:
-        if _holds(node, key):
+        if holds(node, key):
             del node[key]
     elif isinstance(key, int) and key >= len(node):
         node.append(value)
     else:
         node[key] = value
-
-
-def _bring_up_to(data: Any, document: Any, path: tuple[Any, ...] = ()) -> None:
-    """Change the table or list at `path` of a tomlkit document in place, touching only what differs from `data`."""
-
-    def item() -> Any:
-        # A table that the file gives in several parts is a view, which one deletion leaves stale.
-        return reduce(getitem, path, document)
-
-    if isinstance(data, dict):
-        for key in [key for key in item() if key not in data]:
-            del item()[key]
-    node = item()
-    for key, value in data.items() if isinstance(data, dict) else enumerate(data):
-        old = node[key] if _holds(node, key) else None
-        tables = isinstance(old, dict) and isinstance(value, dict)
-        if tables or (isinstance(old, list) and isinstance(value, list) and len(old) == len(value)):
-            _bring_up_to(value, document, (*path, key))
-        elif old != value:
-            item()[key] = value

@@ -1,9 +1,9 @@
 """Goal seeking: which value of an input gives a result."""
 
+import copy
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -73,16 +73,17 @@ class Goal(Kept):
     def chart(self) -> Chart:
         """Return the result against the input, with the goal and the answer."""
         search = self._search
-        drawn = self._around.chart().rule(y=self.target, label="the goal")
+        drawn = search.around(self.value).chart().rule(y=self.target, label="the goal")
         if self.station:
             drawn.points(
                 search.unit.from_si(self.value) if search.unit else self.value, self.target, self.text, colour=1
             )
         return drawn
 
-    @cached_property
-    def _around(self) -> Sweep:
-        return self._search.around(self.value)
+    def _moved_to(self, target: str) -> "Goal":
+        """Seek another target from the same scan, as a slider does."""
+        same = target == self._call.arguments["target"]
+        return self if same else _reached(self._search, target, dict(self._call.arguments))
 
     def _headline(self) -> str:
         search = self._search
@@ -106,17 +107,18 @@ def seek(
     if not varied.is_number:
         mend = "sweep its choices instead, and read the result for each"
         raise InputError(error("bad-value", "A goal is sought over a number, and this input is none", vary, mend))
-    search = _Search(file, varied, wanted, _in_si(wanted, target), hold, between)
-    answers = search.answers()
-    arguments: dict[str, Any] = {
-        "vary": vary,
-        "result": result,
-        "target": target if isinstance(target, str) else search.target,
-    }
+    _in_si(wanted, target)  # a bad goal is refused before the scan
+    scanned = _Search(file, varied, wanted, hold, between)
+    arguments: dict[str, Any] = {"vary": vary, "result": result, "target": None}
     if between is not None:
         arguments["between"] = between if isinstance(between, str) else [varied.setting(end).typed for end in between]
-    call = Call("seek", file, arguments | {"hold": hold})
-    if not answers:
+    return _reached(scanned, target, arguments | {"hold": hold})
+
+
+def _reached(scanned: "_Search", target: Any, arguments: dict[str, Any]) -> Goal:
+    search, vary = scanned.toward(_in_si(scanned.result, target)), arguments["vary"]
+    call = Call("seek", search.file, arguments | {"target": target if isinstance(target, str) else search.target})
+    if not (answers := search.answers()):
         return Goal(vary, search.target, math.nan, {}, None, (), Findings(search.why_not()), search, call)
     (value, case), *rest = answers
     found = Findings(replace(own, fix=None) for own in case.findings_of(0))  # a fix would be to the answer's station
@@ -156,10 +158,8 @@ def _in_si(result: Result, target: Any) -> float:
 class _Search:
     """A scan of the whole range, and a close look wherever the scan comes near the goal."""
 
-    def __init__(
-        self, file: StationFile, varied: Input, result: Result, target: float, hold: str, between: Any
-    ) -> None:
-        self.file, self.varied, self.result, self.target, self.hold = file, varied, result, target, hold
+    def __init__(self, file: StationFile, varied: Input, result: Result, hold: str, between: Any) -> None:
+        self.file, self.varied, self.result, self.target, self.hold = file, varied, result, math.nan, hold
         present = varied.present.value
         self.present = float(present) if isinstance(present, float) else math.nan
         count = 240 if on_arrays(varied) else 60
@@ -175,6 +175,13 @@ class _Search:
         self.y, self.reasons = self.scan.values(result.name), self.scan.reasons
         self._bounded = between is not None
         self._jumps: list[float] = []
+        self._first_look, self._drawn = (self.x, self.y, self.reasons), dict[tuple[float, float], Sweep]()
+
+    def toward(self, target: float) -> "_Search":
+        """Return a search for `target` that starts from the first scan, which is the same for every goal."""
+        search = copy.copy(self)
+        search.target, (search.x, search.y, search.reasons) = target, self._first_look
+        return search
 
     @property
     def unit(self) -> units.Unit | None:
@@ -225,25 +232,35 @@ class _Search:
         marks = [mark for mark in (value, self.present) if math.isfinite(mark)]
         if math.isfinite(value) or (marks and high > 20 * marks[0] > 0):
             usual = 30.0 if self.varied.kind == "temperature" else abs(marks[0]) * (0.3 if math.isfinite(value) else 3)
-            reach = max(np.ptp(marks), usual) or high - low
-            low, high = max(low, min(marks) - reach), min(high, max(marks) + reach)
+            # It widens by doubling, so that the axes stand still while a goal moves.
+            reach = usual * 2 ** max(np.ceil(np.log2(1.25 * np.ptp(marks) / usual + 0.1)), 0) if usual else np.inf
+            low, high = max(low, marks[-1] - reach), min(high, marks[-1] + reach)
         margin = 0.08 * (high - low)
         ends = max(low - margin, self._ends[0]), min(high + margin, self._ends[1])
-        return self._run(np.linspace(*ends, 80 if on_arrays(self.varied) else 21))
+        if ends not in self._drawn:
+            self._drawn[ends] = self._run(np.linspace(*ends, 80 if on_arrays(self.varied) else 21))
+        return self._drawn[ends]
 
     def _run(self, values: Sequence[float] | np.ndarray) -> Sweep:
         vary = {self.varied.path: [self.varied.spelled(value, 13) for value in values]}
         return run(self.file, vary, results=[self.result.name], hold=self.hold, progress=False, one_by_one=False)
 
-    def _miss(self, value: float) -> float:
-        return float(self._run([value]).values(self.result.name)[0] - self.target)
+    def _miss(self, case: Sweep) -> float:
+        return float(case.values(self.result.name)[0] - self.target)
+
+    def _interpolated(self, n: int) -> float:
+        """Guess where the result crosses the goal after the scan's point `n`. Where it is smooth, that is exact."""
+        x, miss = (own[max(n - 3, 0) : n + 5] for own in (self.x, self.y - self.target))
+        with np.errstate(all="ignore"):
+            ratios = miss / (miss - miss[:, None])  # Lagrange's polynomial for x against the miss, at no miss
+            np.fill_diagonal(ratios, 1)
+            guess = x @ ratios.prod(1)
+        return float(guess if self.x[n] < guess < self.x[n + 1] else self.x[n : n + 2].mean())
 
     def _distance(self, value: Any) -> Any:
         return np.abs(value - np.nan_to_num(self.present))
 
     def _roots(self) -> Iterator[tuple[float, Sweep]]:
-        from scipy.optimize import brentq
-
         miss, self._jumps = self.y - self.target, []
         near = _TOLERANCE * (abs(self.target) or np.nan_to_num(np.abs(self.y)).max() * 1e-3)
         hit = np.abs(miss) <= near / 100
@@ -253,14 +270,17 @@ class _Search:
         exact = [own[np.argmin(self._distance(self.x[own]))] for own in stretches if own.size]
         tried = sorted([*crossings, *exact], key=lambda n: (bool(self.reasons[n]), self._distance(self.x[n])))
         for n in tried[:_MOST_TRIED]:
-            value = self.x[n]
-            if not hit[n]:
+            case = self._run([value := self.x[n] if hit[n] else self._interpolated(n)])
+            if not (hit[n] or abs(self._miss(case)) <= near / 1000):
+                from scipy.optimize import brentq  # slow to import
+
                 try:
-                    value = brentq(self._miss, value, self.x[n + 1], xtol=1e-300, rtol=1e-11, disp=False)
+                    ends = self.x[n : n + 2]
+                    value = brentq(lambda x: self._miss(self._run([x])), *ends, xtol=1e-300, rtol=1e-11, disp=False)
                 except ValueError:  # there is no result somewhere between the two
                     continue
-            case = self._run([value])
-            if abs(case.values(self.result.name)[0] - self.target) <= near:
+                case = self._run([value])
+            if abs(self._miss(case)) <= near:
                 yield float(case.values(self.varied.path)[0]), case
             else:
                 self._jumps.append(value)

@@ -46,7 +46,7 @@ REDRAWS = """async (count) => {
   const pause = (ms) => new Promise((next) => setTimeout(next, ms));
   for (let n = 0; control && n < count; n++) {
     const before = state(), start = performance.now();
-    if (handle) handle.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight" }));
+    if (handle) handle.dispatchEvent(new KeyboardEvent("keydown", { key: n < count / 2 ? "ArrowRight" : "ArrowLeft" }));
     else if (control.type === "range") control.stepUp(n < count / 2 ? way : -way);
     else control.selectedIndex = (chosen + ((n + 1) % 2)) % control.length;
     if (!handle) control.dispatchEvent(new Event(control.type === "range" ? "input" : "change"));

@@ -79,18 +79,30 @@ heatlib.Figure ??= class {
     const { figure, click } = this.spec;
     if (!width || (this.drawn?.figure === figure && this.drawn.width === width && this.drawn.height === height)) return;
     const first = !this.drawn;
-    this.drawn = { figure, width, height };
     const { data, layout, marks } = JSON.parse(figure);
+    const before = this.drawn?.width === width && this.drawn.height === height && this.drawn;
+    this.drawn = { figure, width, height, ...this.backdrop(data, layout) };
     this.marks = marks;
     // On a touch screen a drag scrolls the page.
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
     this.fit(data, Object.assign(layout, { width, height, dragmode, hoverdistance: click ? 60 : 20 }));
-    await Plotly.react(this.plot, { data, layout, config: { displayModeBar: false, typesetMath: false } });
+    if (this.drawn.backdrop && this.drawn.backdrop === before?.backdrop) {
+      const traces = data.flatMap(({ type }, n) => (type === "scatter" ? [n] : []));
+      const still = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
+      await Plotly.animate(this.plot, { traces, data: traces.map((n) => ({ x: data[n].x, y: data[n].y })) }, still).catch(() => {});
+    } else await Plotly.react(this.plot, { data, layout, config: { displayModeBar: false, typesetMath: false } });
     if (!this.plot._fullLayout) return; // removed meanwhile
     this.label();
     if (!first) return;
     this.plot.on("plotly_relayout", () => this.label()); // a zoom
     this.plot.on("plotly_click", ({ points: [point] }) => point && this.spec.click && this.act(this.spec.click, [point.x, point.y, point.fullData.yaxis]));
+  }
+
+  // A map is slow to paint. Between fixed axes, points and curves can move over it while all else stays.
+  backdrop(data, layout) {
+    const fixed = Object.entries(layout).every(([name, axis]) => !/^[xy]axis/.test(name) || axis.range);
+    if (!fixed || !data.some(({ z }) => z)) return {};
+    return { backdrop: JSON.stringify([layout, data.map((trace) => (trace.type === "scatter" ? { ...trace, x: 0, y: 0 } : trace))]) };
   }
 
   // Folds the words on the axes that are too long for the room.
@@ -99,6 +111,7 @@ heatlib.Figure ??= class {
     for (const [name, axis] of Object.entries(layout).filter(([name]) => /^[xy]axis/.test(name))) {
       const length = name === "xaxis" ? (layout.yaxis.type === "category" ? layout.width * 0.55 : layout.width - 70) : (layout.height - 40) * (axis.domain[1] - axis.domain[0]);
       axis.title.text = fold(axis.title.text, length * 0.85);
+      axis.ticklabeloverflow = "allow"; // else plotly measures every label, to hide what its margins already hold
       const own = data.filter((trace) => name === "xaxis" || trace.yaxis === name.replace("axis", ""));
       const names = [...new Set(own.flatMap((trace) => (Array.isArray(trace[name[0]]) ? trace[name[0]] : [])))];
       if (name === "xaxis" && axis.type === "log" && axis.tickvals) this.thin(axis, length);

@@ -35,6 +35,7 @@ def _pipe(page: Page, editor: StationEditor, path: str, faults: dict[str, dict[s
     if plate:
         help = "How long the plate has really been in the pipe. Its sharp edge wears round."
         ask("plant", "meter.service_time", "Real age of the plate", "time", help, "4 year" if first else "")
+        page._with_slider("year", 0, 20)
     if has("meter"):
         ask("plant", "roughness", "Real roughness", "length", "Rust and scale can bring it to a millimetre or two.")
         ask("plant", "meter.bore", "Real bore d", "length", "The bore of the device that is really in the pipe.")
@@ -45,6 +46,8 @@ def _pipe(page: Page, editor: StationEditor, path: str, faults: dict[str, dict[s
     if has("temperature"):
         default = "0.5 K" if first and not plate else ""
         ask("drift", "temperature", "Drift of the thermometer", "temperature difference", _DRIFT_HELP, default)
+        drift = measures.converter("temperature difference")
+        page._with_slider(drift.text, drift.from_si(-3), drift.from_si(3))
     if has("pressure"):
         ask("drift", "pressure", "Drift of the pressure", "pressure difference", _DRIFT_HELP)
     if has("meter"):

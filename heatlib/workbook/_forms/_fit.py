@@ -124,6 +124,7 @@ class FitForm:
         most = round(page.number("Most coefficients", 14, 2, 24, help="The longest formula that is tried."))
         rational = page.toggle("Try ratios too", True, help=_HELP["denominator"])
         wanted = page.number("Deviation allowed, %", 0.1, 0, 100, help="The shortest formula within it is written out.")
+        page._with_slider("", 0.005, 0.5)
         self._ask_for_export()
         subject, over = self.subject
 

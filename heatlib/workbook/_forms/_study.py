@@ -8,6 +8,7 @@ from heatlib import measures, units
 from heatlib.findings import InputError, error
 from heatlib.study._batch import on_arrays
 from heatlib.study._cases import HOLDS, Cases
+from heatlib.study._goal import seek
 from heatlib.study._keeping import Kept
 from heatlib.study._keys import Input, inputs_of, pipes_of
 from heatlib.study._point import Point
@@ -22,6 +23,7 @@ from heatlib.workbook._kit._page import Page
 _MOST_SCENARIOS = 5
 _MOST_CHANGES = 8
 _MOST_CHOICES = 9
+_NO_UNIT = units.Unit("", 1.0, 0.0, None)
 _VALUES_HELP = "A range, as in 50..90 °C, or a list, as in 50; 60; 70 °C. Any unit of its kind will do."
 _HOLD_HELP = "What stays as it is while the input changes. For a new bore or device, hold the flow."
 _RESULT_HELP = "The figure to watch. Yearly ones follow the station's load profile and prices."
@@ -103,10 +105,11 @@ class StudyForm:
         (result,) = results_of(self._editor.file, [self.result()])
         calculation = self._editor.peek()
         now = float(result.at(Point.of(calculation))) if calculation else float("nan")
-        unit = measures.converter(result.kind) if result.has_unit else units.Unit("", 1.0, 0.0, None)
+        unit = measures.converter(result.kind) if result.has_unit else _NO_UNIT
         suggestion = unit.spell(1.1 * now, 3).strip() if now == now else ""
         help = "The value that the result is to have, with its unit."
         target = self._text("Goal", f"goal/{result.name}", suggestion, help)
+        self._page._with_slider(unit.text, *sorted(unit.from_si(share * now) for share in (0.5, 1.5)))
         help = "A range such as 40..80 °C. Left blank, every plausible value is searched."
         between = self._page.text("Search between", "", "anywhere", f"between/{varied.path}", help=help)
         return {
@@ -146,7 +149,14 @@ class StudyForm:
             watched = arguments.get("results", [arguments.get("result", "yearly")])[0]
             self._station(prices=watched.startswith("yearly"))
         more = {"progress": progress, "one_by_one": False} if ask.__name__ == "run" else {}
-        answer: Kept = page.cached(ask.__name__, (file, arguments), lambda: ask(file, **arguments, **more))
+
+        def compute() -> Any:
+            if ask is not seek:
+                return ask(file, **arguments, **more)
+            first = page.cached("scan", (file, {**arguments, "target": ""}), lambda: seek(file, **arguments))
+            return first._moved_to(arguments["target"])
+
+        answer: Kept = page.cached(ask.__name__, (file, arguments), compute)
         page.findings(answer.findings)
         if files:
             page.download("Save as a workbook", "study.xlsx", answer.to_xlsx)
@@ -220,8 +230,10 @@ class StudyForm:
                 break
             key, help = f"scenario-{number}/{varied.path}", "What this input is in the scenario."
             if varied.is_number:
-                low, middle, _ = _around(varied)
+                low, middle, high = _around(varied)
                 text = self._text("Value", key, _typed(varied, (low + middle) / 2 if default else middle), help)
+                unit = varied.shown_in() or _NO_UNIT
+                self._page._with_slider(unit.text, unit.from_si(low), unit.from_si(high))
                 changes[varied.path] = _with_its_unit(varied, text)
             else:
                 now = str(varied.present.value)

@@ -152,6 +152,17 @@ class Controls:
         spec["value"] = str(self._stored(spec, default))
         return str(spec["value"]).strip()
 
+    def _with_slider(self, unit: str, low: float, high: float) -> None:
+        """Put a slider under the box of text that was last asked for. It runs in `unit`, and the box takes any."""
+        spec = (self._open_groups[-1]["controls"] if self._open_groups else self._controls)[-1]
+        if not (math.isfinite(high - low) and high > low):
+            return
+        digits, typed_unit = units.split(spec["value"] or "0")
+        position = None
+        with contextlib.suppress(units.UnitError):
+            position = units.read_number(digits) if units.pretty(typed_unit) in ("", units.pretty(unit)) else None
+        spec |= {"range": _notches(low, high, (high - low) / 100), "position": position, "slider_unit": unit}
+
     def choice(
         self,
         label: str,

@@ -48,14 +48,15 @@ heatlib.controls ??= (() => {
       const box = textBox((text) => link.send(text));
       box.waiting = link.waiting;
       const unit = element("select", { onchange: () => link.send(unit.value, "unit") });
-      const range = element("input", { type: "range", oninput: () => { box.value = range.value; link.send(range.value); } });
+      const range = element("input", { type: "range", oninput: () => link.send((box.value = `${range.value} ${range.unit ?? ""}`.trim())) });
       const showLabel = labelled(row, box, unit, range);
       return (spec, settled) => {
         showLabel(spec);
         box.placeholder = spec.placeholder ?? "";
         unit.hidden = !spec.units;
         range.hidden = !spec.range;
-        row.classList.toggle("hl-slider", Boolean(spec.range) && !spec.units);
+        row.classList.toggle("hl-slider", Boolean(spec.range) && !spec.units && !spec.slider_unit);
+        range.unit = spec.slider_unit;
         unit.ariaLabel = `Unit of ${spec.label}`;
         range.ariaLabel = `${spec.label} slider`;
         if (spec.units) fillOptions(unit, spec.units, settled ? spec.unit : undefined);

@@ -25,6 +25,7 @@ heatlib.Layout ??= class {
   constructor(root) {
     const element = heatlib.element;
     this.root = root;
+    this.said = "";
     this.inputs = element("div", { className: "hl-controls", role: "group", ariaLabel: "Inputs" });
     this.outputs = element("div", { className: "hl-outputs", role: "group", ariaLabel: "Results" });
     this.status = element("div", { className: "hl-status", role: "status" });
@@ -59,8 +60,14 @@ heatlib.Layout ??= class {
   // Only a slow answer dims the results. No style hangs on aria-busy, which would restyle every control twice a redraw.
   setBusy(busy) {
     this.root.ariaBusy = String(busy);
-    if (busy) this.slow ??= setTimeout(() => this.root.classList.add("hl-slow"), 400);
+    if (busy) this.slow ??= setTimeout(() => { this.root.classList.add("hl-slow"); this.say(this.said); }, 400);
     else this.freshen();
+  }
+
+  // What a quick answer would only flash is not written at all.
+  say(text) {
+    this.said = text;
+    if (this.status.textContent !== text && (!text || this.root.matches(".hl-slow"))) this.status.textContent = text;
   }
 
   freshen() {

@@ -21,7 +21,6 @@ heatlib.View ??= class {
     this.nodes = new Map();
     this.unseen = [];
     this.layout = new heatlib.Layout(root);
-    this.status = this.layout.status;
     root.addEventListener("click", (event) => {
       const action = event.target.closest("[data-action]")?.dataset.action;
       if (action) this.queue(action, true);
@@ -68,9 +67,9 @@ heatlib.View ??= class {
   }
 
   say(text) {
-    this.status.textContent = text;
+    this.layout.say(text);
     clearTimeout(this.silence);
-    if (text) this.silence = setTimeout(() => { this.status.textContent = "No answer from Python. If this lasts, reload the page."; }, 30000);
+    if (text) this.silence = setTimeout(() => this.layout.say("No answer from Python. If this lasts, reload the page."), 30000);
   }
 
   receive(message, buffers) {
@@ -99,8 +98,7 @@ heatlib.View ??= class {
     }
     this.layout.pair();
     this.layout.fit();
-    // Changing the address is slow, so in the middle of a drag it waits for the last frame.
-    if (frame.query !== null && !(answered && this.waiting.size)) heatlib.carry?.(frame.query, frame.carried);
+    if (frame.query !== null) heatlib.carry?.(frame.query, frame.carried);
     // Charts that are out of sight wait until the user's hand rests.
     const draw = (figures) => Promise.all(figures.map((figure) => figure.draw().catch(console.error)));
     const inSight = ({ node }) => node.getBoundingClientRect().top < innerHeight && node.getBoundingClientRect().bottom > 0;

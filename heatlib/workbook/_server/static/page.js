@@ -1,23 +1,34 @@
 // The page around the dashboards: its address, its links, and the lesson's outputs.
 (() => {
   const isInput = ([name]) => name.startsWith("widget.");
-  const inAddress = () => [...new URLSearchParams(location.search)];
+  const inAddress = () => [...new URLSearchParams(wanted ?? location.search)];
   const script = (src) => new Promise((onload, onerror) => document.head.append(heatlib.element("script", { src, onload, onerror })));
   let carried = null;
   let wanted = null;
+  let sliding = false;
+  let resting = null;
 
-  // Safari refuses more than 100 changes of address in 10 s, which a dragged slider would reach.
+  // A change of address costs the browser as much as a chart does, and Safari refuses more than 100 in 10 s. So under a
+  // slider it waits until the hand rests, or turns to something else.
   function setAddress(query) {
-    if (query === (wanted ?? location.search.slice(1))) return;
-    const write = (text) => history.replaceState(null, "", location.pathname + (text ? `?${text}` : "") + location.hash);
+    wanted = query;
+    clearTimeout(resting);
+    if (sliding) resting = setTimeout(writeAddress, 300);
+    else writeAddress();
+  }
+
+  function writeAddress() {
+    if (wanted === null) return;
     try {
-      write(query);
+      if (wanted !== location.search.slice(1)) history.replaceState(null, "", location.pathname + (wanted ? `?${wanted}` : "") + location.hash);
       wanted = null;
     } catch {
-      wanted = query;
-      setTimeout(() => { const last = wanted; wanted = null; if (last !== null) setAddress(last); }, 2000);
+      resting = setTimeout(writeAddress, 2000);
     }
   }
+
+  addEventListener("input", ({ target }) => { sliding = target.type === "range"; }, true);
+  for (const type of ["pointerup", "keyup", "blur"]) addEventListener(type, () => { sliding = false; writeAddress(); }, true);
 
   heatlib.begin = ({ flat, traces, whole, draws, still }) => {
     if (draws) heatlib.loadPlotly(() => flat);
@@ -54,7 +65,7 @@
   };
 
   heatlib.keepInput = (number, value) => {
-    const query = new URLSearchParams(location.search);
+    const query = new URLSearchParams(inAddress());
     query.set(`widget.${number}`, JSON.stringify(value));
     setAddress(`${query}`);
   };
