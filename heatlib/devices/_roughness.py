@@ -1,5 +1,8 @@
 """The roughness correction Ksh of GOST 8.586, and the roughness that needs none."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
 from heatlib._arrays import Values, where
@@ -62,15 +65,25 @@ def friction_factor(relative_roughness: Values, reynolds: Values) -> Values:
     return 1 / np.square(1.74 - 2 * np.log10(2 * relative_roughness - 37.36 * inner / reynolds))
 
 
+@lru_cache(maxsize=1024)
+def _least_limit(beta_steps: int, reynolds_steps: int) -> float:
+    """Return an Rsh/D that is smooth up to a β in steps of 0.005 and a lg Re in steps of 0.05.
+
+    The limit falls as β rises, and as Re does within a band. The margin covers its rounding.
+    """
+    top = min(10 ** (reynolds_steps / 20), 3e6)
+    reynolds = np.minimum(np.r_[_BAND_EDGES[:2], _BAND_EDGES[:2] + 1, top], top)
+    return float(0.9 * np.pi * orifice_upper_limit(max(beta_steps, 1) / 200, reynolds).min())
+
+
 def orifice_factor(beta: Values, D: Values, roughness: Values) -> Curve:
     relative, slope = roughness / D, 5.22 * beta * beta * beta * np.sqrt(beta)
+    widest, roughest = (np.maximum.reduce(values, None, initial=0.0) for values in (beta, relative))
 
     def surely_smooth(reynolds: Values) -> bool:
-        """The limit falls as β and Re rise, but for its rounding, so two corners can speak for many points."""
-        if np.size(reynolds) < 3000:
+        if not ((top := np.maximum.reduce(reynolds, None, initial=1.0)) < 3e6 and widest < 1):
             return False
-        ends = np.array([np.min(reynolds), np.max(reynolds)])
-        return bool(ends[1] < 3e6 and np.max(relative) <= 0.85 * np.pi * orifice_upper_limit(np.max(beta), ends).min())
+        return bool(roughest <= _least_limit(math.ceil(200 * widest), math.ceil(20 * math.log10(top))))
 
     def at(reynolds: Values) -> Values:
         if surely_smooth(reynolds):

@@ -30,6 +30,10 @@ def file_of(source: Source | station.Calculation) -> StationFile:
     return source if isinstance(source, StationFile) else station.load(source)
 
 
+def calculation_of(source: Source | station.Calculation) -> station.Calculation:
+    return source if isinstance(source, station.Calculation) else station.calculate(file_of(source))
+
+
 def system_of(file: StationFile) -> energy.System:
     valid = validate(file.data)
     return build_system(valid, Rules(valid.rules))

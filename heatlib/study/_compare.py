@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from heatlib import measures, station, units
+from heatlib import measures, units
 from heatlib._display import Findings
 from heatlib.charts import Chart
 from heatlib.findings import InputError, error, quoted
 from heatlib.station import Calculation, StationFile
 from heatlib.station._design import year_of
-from heatlib.study._cases import Cases, Source, file_of
+from heatlib.study._cases import Cases, Source, calculation_of, file_of
 from heatlib.study._keeping import Call, Kept
 from heatlib.study._keys import input_at
 from heatlib.study._point import Point
@@ -161,7 +161,7 @@ def compare(source: Source, scenarios: Mapping[str, Mapping[str, Any] | Source],
         try:
             if name in refused:
                 raise refused[name]
-            calculations[name] = calculation = station.calculate(own)
+            calculations[name] = calculation = calculation_of(source if name == now else own)
             found = [*calculation.findings, *year_of(calculation.station)[2]]
         except InputError as refusal:
             calculations[name], found = None, refusal.findings

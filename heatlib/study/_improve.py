@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heatlib import station, units
+from heatlib import units
 from heatlib._display import Findings
 from heatlib.charts import Chart
 from heatlib.findings import InputError, error, remark
 from heatlib.station import Calculation
-from heatlib.study._cases import Source, file_of
+from heatlib.study._cases import Source, calculation_of
 from heatlib.study._keeping import Call, Kept
 from heatlib.study._keys import inputs_of
 from heatlib.study._point import Point, scaled
@@ -183,7 +183,7 @@ def improvements(source: Source, factor: float = 0.5) -> Improvements:
 
 
 def with_a_result(source: Source) -> Calculation:
-    calculation = station.calculate(file_of(source))
+    calculation = calculation_of(source)
     if not np.isfinite(calculation.heat_flow):
         raise InputError(*(found for found in calculation.findings if found.severity == "error"))
     return calculation

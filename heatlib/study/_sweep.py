@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from heatlib import station
 from heatlib._display import Findings
 from heatlib.charts import Chart
 from heatlib.findings import Finding, InputError, error, has_error, remark
@@ -18,7 +17,7 @@ from heatlib.station import Calculation, StationFile
 from heatlib.station._design import year_of
 from heatlib.station._schema import validate
 from heatlib.study import _pictures
-from heatlib.study._cases import Cases, Source, file_of
+from heatlib.study._cases import Cases, Source, calculation_of, file_of
 from heatlib.study._json import FULL_LIMIT, in_brief, in_full
 from heatlib.study._keeping import Call, Kept
 from heatlib.study._keys import pipes_of
@@ -107,7 +106,9 @@ def run(
         "hold": hold,
         "results": results and [result.name for result in wanted],
     }
-    return Sweep(planned, wanted, solution, Call("run", planned.file, {k: v for k, v in arguments.items() if v}))
+    sweep = Sweep(planned, wanted, solution, Call("run", planned.file, {k: v for k, v in arguments.items() if v}))
+    sweep._source = source if isinstance(source, Calculation) else planned.file
+    return sweep
 
 
 @contextlib.contextmanager
@@ -126,6 +127,7 @@ class Sweep(Kept):
 
     def __init__(self, cases: Cases, results: list[Result], solution: Solution, call: Call) -> None:
         self._cases, self._results, self._solution, self._call = cases, results, solution, call
+        self._source: StationFile | Calculation = cases.file
         self._samples, self._like = np.unique(solution.like, return_inverse=True)
 
     def __len__(self) -> int:
@@ -241,7 +243,7 @@ class Sweep(Kept):
     @cached_property
     def _now(self) -> Point | None:
         with contextlib.suppress(InputError):
-            return Point.of(station.calculate(self._cases.file))
+            return Point.of(calculation_of(self._source))
         return None
 
     def _result(self, name: str) -> Result:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -125,7 +125,9 @@ def propagate(
     mixing = _mixing(matrix[np.ix_(joined, joined)], flat[joined])
     generator, values = np.random.default_rng(seed), np.empty(trials)
     for start in range(0, trials, 2 * CHUNK):
-        draws = generator.standard_normal((len(inputs), min(2 * CHUNK, trials - start)))
+        shape = len(inputs), min(2 * CHUNK, trials - start)
+        reused = shape[1] == trials and isinstance(seed, int)
+        draws = _normal_draws(seed, shape).copy() if reused else generator.standard_normal(shape)
         draws[joined] = mixing @ draws[joined]
         if flat.any():
             from scipy.special import erf  # slow to import
@@ -139,6 +141,12 @@ def propagate(
     if valid.sum() < 2:
         raise InputError(error("no-result", "The draws give no result", mend="mend the station's errors first"))
     return Trials(values[valid], int(trials - valid.sum()))
+
+
+@lru_cache(maxsize=1)
+def _normal_draws(seed: int, shape: tuple[int, int]) -> Array:
+    """Under a slider the same draws are wanted again and again."""
+    return np.random.default_rng(seed).standard_normal(shape)
 
 
 def _mixing(matrix: Array, flat: Values) -> Array:

@@ -152,7 +152,7 @@ class StudyForm:
 
         def compute() -> Any:
             if ask is not seek:
-                return ask(file, **arguments, **more)
+                return ask(self._editor.peek() or file, **arguments, **more)  # a calculation is not made twice
             first = page.cached("scan", (file, {**arguments, "target": ""}), lambda: seek(file, **arguments))
             return first._moved_to(arguments["target"])
 
