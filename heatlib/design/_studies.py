@@ -1,5 +1,6 @@
 """Beyond one optimum: the thesis's own stepping, and the trade of pumping against doubt."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -135,10 +136,13 @@ class Front(Pictured):
         return Table(["Device", "β", *measured, "Cost of pumping", "Value of the uncertainty"], rows, "The front", 4)
 
 
-def front(duty: Duty, points: int = 40) -> Front:
-    """Try `points` values of β in each device. The duty's loss limit is set aside, since its price is the question."""
+def front(duty: Duty, points: int = 40, *, among: Iterable[str] | None = None) -> Front:
+    """Try `points` values of β in each device, or in those `among` some keys of `devices.TITLES`.
+
+    The duty's loss limit is set aside, since its price is the question.
+    """
     duty, parts = replace(duty, objective="energy", max_loss=np.inf, rules=duty.rules.unrecorded()), []
-    for name in devices.TITLES:
+    for name in among or devices.TITLES:
         own = duty.with_device(name)
         meters = curve(own, across(own, points))
         if meters.allowed.any():

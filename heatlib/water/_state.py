@@ -1,5 +1,6 @@
 """A state of water or steam, whose properties are computed when first asked for."""
 
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -23,6 +24,8 @@ from heatlib.water._boundaries import (
 from heatlib.water._regions import ENTROPY, FIRST_ORDER, SECOND_ORDER, Group, by_region
 from heatlib.water._series import BLOCK, Series
 
+_FEW_POINTS, _MOST_KEPT = 256, 256
+_recent: dict[Hashable, tuple[Values, ...]] = {}
 _VISCOSITY = Series("viscosity")
 # Each property's label, and its unit with that unit's size and zero in SI.
 _SHOWN = {
@@ -126,7 +129,7 @@ class State(Pictured):
     @cached_property
     def viscosity(self) -> Values:
         """μ [Pa·s] by IAPWS 2008 in its industrial form, without the critical enhancement."""
-        return chunked(_viscosity, self.density, self.temperature, size=BLOCK)[0]
+        return _kept_if_few(_viscosity, _viscosity, self.density, self.temperature)[0]
 
     @cached_property
     def isentropic_exponent(self) -> Values:
@@ -227,7 +230,7 @@ class State(Pictured):
             rows = by_region(group, p, T, region_of(p, T, self.phase, self._metastable), liquid)
             return [row.reshape(shape) for row in rows]
 
-        return chunked(evaluate, self.pressure, self.temperature, size=BLOCK)
+        return _kept_if_few((group.from_gibbs, self.phase, self._metastable), evaluate, self.pressure, self.temperature)
 
     def _shared_region(self, p: Array, T: Array) -> int:
         """Return the region of all these points, if two corners of their bounding box prove it; else 0."""
@@ -251,6 +254,18 @@ class State(Pictured):
 def _below_boiling(p: float) -> float:
     """Heating water is mostly asked for at a few pressures, again and again."""
     return float(phase_change_at(p)) - 1
+
+
+def _kept_if_few(what: Hashable, function: Callable[..., Sequence[Values]], *inputs: Values) -> tuple[Values, ...]:
+    """A station's few states are asked for again and again, and NumPy's cost per call is then most of the time."""
+    if any(values.size > _FEW_POINTS for values in inputs) or np.broadcast(*inputs).size > _FEW_POINTS:
+        return chunked(function, *inputs, size=BLOCK)
+    key = what, *((values.shape, values.tobytes()) for values in inputs)
+    if (found := _recent.get(key)) is None:
+        if len(_recent) >= _MOST_KEPT:
+            _recent.clear()
+        found = _recent[key] = chunked(function, *inputs)
+    return tuple(values.copy() if values.ndim else values for values in found)
 
 
 def _kept(values: Values) -> Values:

@@ -176,7 +176,10 @@ class StudyForm:
     def _station(self, *, prices: bool) -> None:
         with self._page.group("Change the station", folded=True):
             own = [path for path, varied in self._inputs.items() if varied.paths == (path,) and "duty." not in path]
-            self._editor.field(self._input("Input to change", self._first(), own).path)
+            varied = self._input("Input to change", self._first(), own)
+            opened = self._page.cached("opened", (self._page.memory["station-origin"], varied.path), lambda: varied)
+            low, _, high = _around(opened) if varied.is_number else (0, 0, 0)  # the scale stays under the user's hand
+            self._editor.field(varied.path, slider=low < high and (low, high))
         if prices:
             with self._page.group("Prices", folded=True):
                 self._editor.fields("duty", "heat_price", "electricity_price", "pump_efficiency")
