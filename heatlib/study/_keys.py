@@ -6,7 +6,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any, get_origin
 
 import numpy as np
@@ -191,7 +191,7 @@ def input_at(file: StationFile, path: str) -> Input:
         return _in_every_pipe(file, path)
     if len(path) > 300:
         raise InputError(error("unknown-key", f"The key {quoted(path)} is not known", mend="it is far too long"))
-    keys, info = _keys(file.data, path), FieldInfo(annotation=Station)
+    keys, info = _keys(file.data, path), _entry(Station, None)
     for depth, name in enumerate(keys):
         info = _step(file, keys[:depth], info, name, path)
     if not keys or keys in (["format"], ["pipes"]):
@@ -204,6 +204,16 @@ def input_at(file: StationFile, path: str) -> Input:
     return Input(path, _title(keys, info), (path,), file, info, reader)
 
 
+@lru_cache(maxsize=256)
+def _entry(section: Any, title: str | None) -> FieldInfo:
+    return FieldInfo(annotation=section, title=title)
+
+
+@cache
+def _is_list(annotation: Any) -> bool:
+    return any(get_origin(part) is list for part in _fields.parts_of(annotation))
+
+
 def _step(file: StationFile, parents: list[Any], table: FieldInfo, name: Any, path: str) -> FieldInfo:
     def unknown(problem: str, mend: str) -> InputError:
         return InputError(error("unknown-key", problem, path, mend))
@@ -214,12 +224,12 @@ def _step(file: StationFile, parents: list[Any], table: FieldInfo, name: Any, pa
     if parents == ["pipes"]:
         if name not in pipes_of(file):
             raise unknown(f"The station has no pipe {quoted(name)}", suggestion(name, pipes_of(file)))
-        return FieldInfo(annotation=section, title=name)
-    if section and any(get_origin(part) is list for part in _fields.parts_of(table.annotation)):
+        return _entry(section, name)
+    if section and _is_list(table.annotation):
         entries = file.get(".".join(map(str, parents)), [])
         if not (isinstance(name, int) and isinstance(entries, list) and name <= len(entries)):
             raise unknown(f"The list {parents[-1]} has no entry {quoted(name)}", "number its entries from 0")
-        return FieldInfo(annotation=section, title=table.title)
+        return _entry(section, table.title)
     if section is None:
         raise unknown(f"{parents[-1]} is a value, and has no keys", f"end the path at {parents[-1]}")
     if name not in section.model_fields:

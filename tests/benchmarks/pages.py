@@ -30,7 +30,7 @@ ipywidgets.VBox([slider, figure])
 WATCH = """new MutationObserver((_, watch) => {
   if (document.querySelector(".js-plotly-plot :is(.trace, .hm, .contour), .hl-outputs svg[viewBox]"))
     window.firstPlot ??= performance.now();
-  if (document.querySelector(".hl-dashboard[data-live], .noUi-handle")) window.live ??= performance.now();
+  if (document.querySelector(".hl-dashboard[data-live]")) window.live ??= performance.now();
   if (window.live && window.firstPlot) watch.disconnect();
 }).observe(document, { subtree: true, childList: true, attributeFilter: ["data-live"] })"""
 # Moves a control a notch at a time, and times each from the event to the frame painted after the redraw. The control is
@@ -77,33 +77,34 @@ def seconds_until(visitor, moment):
 
 
 def wait_for_spares(server, taken):
-    """A reader takes longer over a page than the server takes to replace its kernel."""
+    """A reader takes longer over two pages than the server takes to replace their kernels."""
     log = Path(server.cwd(), "log")
     assert driver.comes_true(lambda: log.read_text(encoding="utf-8").count("A spare kernel is ready") >= 2 + taken)
 
 
-def measure_stock(browser, address, times):
+def open_stock(browser, address, times):
     """Now and then the stock figure never follows its slider. Such a visit would flatter us, and is made again."""
     for _ in range(3):
         visitor = visit(browser, address, "stock.ipynb")
-        first_plot, redraws = seconds_until(visitor, "firstPlot"), visitor.page.evaluate(REDRAWS, 10)
-        visitor.leave()
-        if math.isfinite(sum(redraws)):
+        first_plot = seconds_until(visitor, "firstPlot")
+        if math.isfinite(sum(visitor.page.evaluate(REDRAWS, 10))):
             times["first plot"].append(first_plot)
-            times["redraw"] += redraws
-            return
+            return visitor
+        visitor.leave()
     sys.exit("The stock page's figure did not redraw, so there is nothing to compare with.")
 
 
-def measure_lesson(visitor, times):
+def measure_lesson(visitor, times, peer, peer_times):
+    """The stock page redraws right after each of our tabs, so that a busy spell slows both alike."""
     times["live"].append(seconds_until(visitor, "live"))
-    ours = visitor.dashboard.count()
-    if not ours or visitor.settle().page.evaluate("'firstPlot' in window"):  # a first tab may be a table
+    if visitor.settle().page.evaluate("'firstPlot' in window"):  # a first tab may be a table
         times["first plot"].append(seconds_until(visitor, "firstPlot"))
     for tab in visitor.dashboard.locator('[data-action^="tab:"]').all_inner_texts() or [""]:
         if tab:
             visitor.click(tab)
-        times[f"redraw {tab}".strip()] += visitor.page.evaluate(REDRAWS, 6)
+        if redraws := visitor.page.evaluate(REDRAWS, 6):
+            peer_times["redraw"].append(theirs := statistics.median(peer.page.evaluate(REDRAWS, 4)))
+            times[f"redraw {tab}".strip()].append(statistics.median(redraws) / theirs)
 
 
 def measure(names, rounds):
@@ -115,14 +116,15 @@ def measure(names, rounds):
         address, server = stack.enter_context(driver.heatlib(spares=None))
         theirs, _ = stack.enter_context(driver.running(sys.executable, "-m", "voila", folder, "--Voila.ip=127.0.0.1"))
         # Backwards, so that no lesson has been run as "the next" before its own first visit.
-        turns = [*enumerate(names)][::-1] * rounds
+        turns, peer = [*enumerate(names)][::-1] * rounds, None
         for turn, (at, name) in enumerate(turns):
             wait_for_spares(server, taken)
             if turn % 6 == 0:  # between ours, so that a busy spell slows both alike
-                measure_stock(browser, theirs, stock)
-            measure_lesson(visitor := visit(browser, address, name), ours[name])
+                if peer:
+                    peer.leave()
+                peer = open_stock(browser, theirs, stock)
+            measure_lesson(visitor := visit(browser, address, name), ours[name], peer, stock)
             following = names[(at + 1) % len(names)]
-            wait_for_spares(server, taken + 1)
             visitor.page.goto(f"{address}/voila/render/{following}", wait_until="commit")
             ours[following]["next"].append(seconds_until(visitor, "live"))
             visitor.leave()
@@ -146,7 +148,7 @@ def main():
         if "first plot" in medians:
             rows.append(("    first plot ÷ the same", medians.pop("first plot") / plot, "<= 0.1667"))
         rows.append(("    live as the next lesson ÷ the same", medians.pop("next") / plot, "<= 0.1"))
-        rows += [(f"    {what} ÷ stock's", took / redraw, "<= 2") for what, took in medians.items()]
+        rows += [(f"    {what} ÷ stock's", ratio, "<= 2") for what, ratio in medians.items()]
     show("Pages", rows)
 
 

@@ -55,6 +55,8 @@ async def run_whole(notebook: Notebook, *, every_tab: bool = False) -> FullRun:
                 outputs[at] = await runner.run(cell.source)
                 if failure := stopping(cell, outputs[at]):
                     return FullRun(notebook.digest, outputs, {}, {}, f"{failure['ename']}: {failure['evalue']}")
+                if at == notebook.dashboard_at:
+                    outputs[at] = await runner.as_dashboards(outputs[at])
                 for output in outputs[at] if every_tab else ():
                     if (frame := frame_of(output)) and (widget := widget_of(output)):
                         output["tabs"] = {tab: await runner.frame_after(widget, tab) for tab in frame.get("tabs", ())}

@@ -4,6 +4,7 @@ import asyncio
 import os
 from collections import deque
 from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +26,14 @@ for found in pkgutil.iter_modules(heatlib.__path__):
     if found.name != "cli" and not found.name.startswith("_"):
         importlib.import_module(f"heatlib.{found.name}")
 heatlib.station.calculate("thesis")
+heatlib.study.sweep("thesis", {"load": "50..100 %"}, progress=False)
+plotly.express.line(y=[0], template="simple_white").add_hline(0)  # plotly loads its parts on their first use
+from heatlib.workbook._server import _figure_widgets, _plain_widgets
+_figure_widgets.hold_back_script()
 gc.freeze()
 """
 _PAUSE = 1.5  # s, for which a page that is loading keeps the cores to itself
+_LULL, _MOST_PAUSES = 4, 20  # s without input, and how often a spare is put off for want of that
 _OWN = "python3"
 
 
@@ -68,13 +74,25 @@ class PageKernels(AsyncMappingKernelManager):
     async def keep_spares(self) -> None:
         while True:
             while len(self._ready) < self.spares and not self._waiting:
-                self._ready.append(spare := asyncio.create_task(self._start(_OWN, _WARM_UP + _WARM_UP_FULLY)))
-                await asyncio.wait([spare])
-                if spare in self._ready and not spare.exception():
-                    self.log.info("A spare kernel is ready")
+                count = min(self.spares - len(self._ready), 1 if self._is_in_use else os.cpu_count() or 1)
+                starting = [asyncio.create_task(self._start(_OWN, _WARM_UP + _WARM_UP_FULLY)) for _ in range(count)]
+                self._ready += starting
+                for spare in starting:
+                    await asyncio.wait([spare])
+                    if spare in self._ready and not spare.exception():
+                        self.log.info("A spare kernel is ready")
             await self._wanted.wait()
-            await asyncio.sleep(_PAUSE)
-            self._wanted.clear()
+            # A start would slow the sliders of the page that has just opened, so it awaits a lull if it can.
+            for _ in range(_MOST_PAUSES):
+                self._wanted.clear()
+                await asyncio.sleep(_PAUSE)
+                if not (self._ready and self._is_in_use):
+                    break
+
+    @property
+    def _is_in_use(self) -> bool:
+        since = datetime.now(UTC) - timedelta(seconds=_LULL)
+        return any(own in self and self.get_kernel(own).last_activity > since for own in self._of_pages)
 
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
         if kernel_id in self._of_pages:

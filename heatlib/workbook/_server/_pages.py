@@ -107,7 +107,7 @@ async def _run(notebook: Notebook, runner: Runner) -> AsyncIterator[tuple[int, l
         for source in notebook.dashboard_sources():
             if any(map(is_failure, outputs := await runner.run(source))):
                 break
-        yield notebook.dashboard_at, outputs
+        yield notebook.dashboard_at, await runner.as_dashboards(outputs)
 
 
 class Page(_Handler):
@@ -179,9 +179,8 @@ class Page(_Handler):
 
     def _hand_over(self, runner: Runner, heavy: bool) -> Markup:
         """Have the browser connect to the kernel; return what loads Voila's front end, if that is needed."""
-        self._send(
-            _layout.parts().call("connect", {"kernel": runner.kernel_id, "inputs": runner.inputs, "heavy": heavy})
-        )
+        session = {"kernel": runner.kernel_id, "inputs": runner.inputs if heavy else [], "heavy": heavy}
+        self._send(_layout.parts().call("connect", session))
         if not heavy:
             return Markup()
         config = get_page_config("/", self.settings, self.log, self.settings["voila"].voila_configuration)

@@ -85,13 +85,21 @@ class Runner:
                     continue
                 await self._tell(key, {"method": "update", "state": state, "buffer_paths": []})
 
+    async def as_dashboards(self, outputs: list[Output]) -> list[Output]:
+        """Put a dashboard in the place of each box of ipywidgets that is plain enough for one."""
+        shown = []
+        for output in outputs:
+            source = f"from heatlib.workbook._server._plain_widgets import show; show({widget_of(output)!r})"
+            made = await self.run_apart(source) if widget_of(output) and not frame_of(output) else []
+            shown += made if any(map(frame_of, made)) else [output]
+        return shown
+
     async def ready_figures(self) -> None:
         """Bring any FigureWidgets up to date, and add each one's `figure` to its state."""
-        if any("_py2js_restyle" in state for state in self.widgets.values()):
-            printed = await self.run_apart("from heatlib.workbook._server._figure_widgets import ready; ready()")
-            text = "".join(part["text"] for part in printed if part.get("name") == "stdout")
-            for key, figure in json.loads(text or "{}").items():
-                self.widgets.setdefault(key, {})["figure"] = figure
+        printed = await self.run_apart("from heatlib.workbook._server._figure_widgets import ready; ready()")
+        text = "".join(part["text"] for part in printed if part.get("name") == "stdout")
+        for key, figure in json.loads(text or "{}").items():
+            self.widgets.setdefault(key, {})["figure"] = figure
 
     async def frame_after(self, dashboard: str, action: str) -> dict[str, Any]:
         """Press a dashboard's button or tab, and return the frame that answers."""

@@ -183,7 +183,7 @@ heatlib.View ??= class {
   }
 
   output(spec) {
-    if (spec.kind === "chart") return this.chart(spec);
+    if (spec.kind === "chart" || spec.kind === "figure") return this.chart(spec);
     const node = this.node(spec, () => heatlib.element("div", { className: `hl-output hl-${spec.kind}` }));
     const focused = node.contains(document.activeElement) && document.activeElement.dataset.action;
     this.setHtml(node, spec.html);
@@ -193,7 +193,7 @@ heatlib.View ??= class {
 
   chart(spec) {
     const { figure } = this.node(spec, () => ({
-      figure: new heatlib.Figure((action, value) => {
+      figure: spec.kind === "figure" ? new heatlib.PlainFigure() : new heatlib.Figure((action, value) => {
         if (!this.model?.still) this.queue(action, value);
         return !this.model?.still;
       }),

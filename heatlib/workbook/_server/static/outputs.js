@@ -33,6 +33,26 @@ heatlib.Model = class {
   }
 };
 
+// A figure of plotly's own among a dashboard's results.
+heatlib.PlainFigure = class {
+  node = heatlib.element("div", { className: "hl-own-figure" });
+
+  show({ figure }) { this.figure = figure; }
+  get isStale() { return this.drawn !== this.figure; }
+  remove() { this.plotly?.purge(this.node); }
+
+  async draw() {
+    if (!this.isStale) return;
+    const figure = JSON.parse((this.drawn = this.figure));
+    const { width, height = 450, ...layout } = figure.layout;
+    Object.assign(this.node.style, { height: `${height}px`, maxWidth: width ? `${width}px` : "" });
+    this.plotly = await heatlib.plotlyFor(figure);
+    await this.plotly.react(this.node, { ...figure, layout, config: heatlib.PlainFigure.CONFIG });
+  }
+
+  static CONFIG = { displaylogo: false, typesetMath: false, showSendToCloud: false, responsive: true };
+};
+
 (() => {
   const REST = 1500; // ms without input, after which figures that are out of sight are drawn, one by one
   const waiting = new Map();
@@ -50,7 +70,7 @@ heatlib.Model = class {
     const { width, ...layout } = figure.layout ?? {};
     layout.height ??= parseFloat(place.style.minHeight);
     if (width) place.style.maxWidth = `${width}px`;
-    const config = { displaylogo: false, typesetMath: false, showSendToCloud: false, responsive: true, ...figure.config };
+    const config = { ...heatlib.PlainFigure.CONFIG, ...figure.config };
     await Plotly.newPlot(place.appendChild(document.createElement("div")), { ...figure, layout, config });
   }
 
