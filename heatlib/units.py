@@ -101,7 +101,9 @@ class Unit:
     absolute: bool = False
 
     def to_si(self, number: Values) -> Values:
-        return number * self.factor + self.offset
+        if not self.offset:
+            return number * self.factor
+        return (number if self.factor == 1 else number * self.factor) + self.offset
 
     def from_si(self, value: Values) -> Values:
         return (value - self.offset) / self.factor

@@ -105,7 +105,7 @@ def kappa_polynomials(
         return np.asarray(np.linalg.lstsq(matrix / scale, values.ravel())[0] / scale)
     found = quadratics(p, values)
     if rounding:
-        unit = 10.0 ** (np.floor(np.log10(np.abs(found))) - 3) if rounding == "digits" else 1e-4
+        unit = 10.0 ** (np.floor(np.log10(np.abs(found) + (found == 0))) - 3) if rounding == "digits" else 1e-4
         found = np.round(found / unit) * unit
     weights = p[:, -1] ** weight
     return np.concatenate([np.polyfit(T / 100, a, size - 1, w=weights) for a, size in zip(found, sizes, strict=True)])

@@ -6,7 +6,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, get_origin
 
 import numpy as np
@@ -205,11 +205,10 @@ def input_at(file: StationFile, path: str) -> Input:
 
 
 @lru_cache(maxsize=256)
-def _entry(section: Any, title: str | None) -> FieldInfo:
+def _entry(section: type, title: str | None) -> FieldInfo:
     return FieldInfo(annotation=section, title=title)
 
 
-@cache
 def _is_list(annotation: Any) -> bool:
     return any(get_origin(part) is list for part in _fields.parts_of(annotation))
 

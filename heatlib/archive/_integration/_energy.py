@@ -49,7 +49,7 @@ class Energy(Pictured):
     unused: tuple[str, ...] = ()
     _preview: dict[str, list[str]] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def energy(self) -> float:
         """The thermal energy [J]."""
         return self._total(self._intervals.heat_flow)

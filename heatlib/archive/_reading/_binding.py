@@ -97,8 +97,8 @@ def with_readings(system: energy.System, readings: Mapping[str, Any]) -> energy.
     pipes = {}
     for name, pipe in system.pipes.items():
         own = {v.rpartition(".")[2]: values for v, values in readings.items() if v.rpartition(".")[0] == name}
-        cleared = ["dp", "mass_flow", "volume_flow"]
+        cleared: dict[str, Any] = dict.fromkeys(["dp", "mass_flow", "volume_flow"])
         if pipe.phase == "saturated-steam" and own.keys() & {"pressure", "temperature"}:
-            cleared += ["pressure", "temperature"]
-        pipes[name] = replace(pipe, **dict.fromkeys(cleared) | own)
+            cleared |= dict.fromkeys(["pressure", "temperature"])
+        pipes[name] = replace(pipe, **cleared | own)
     return replace(system, pipes=pipes)

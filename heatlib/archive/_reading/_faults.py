@@ -20,12 +20,14 @@ _CODES = np.unique(
     ]
 )
 _POWER_ON = water.ZERO_CELSIUS + 85  # what a DS18B20 probe gives before it has measured
-_FAR = 25.0  # K
+_FAR, _JUMP = 25.0, 8.0  # K
 
 
 def faults_in(written: Array, quantity: str, unit: units.Unit | None) -> Values:
     """Return `CODE`, `SPIKE` or 0 for each value as it is written. Without a `unit`, it is taken for °C or SI."""
     found = np.zeros(written.size, np.int8)
+    if written.size < 2 or _is_plainly_sound(written, quantity, unit):
+        return found
     finite = np.isfinite(written)
     rows = slice(None) if finite.all() else np.flatnonzero(finite)
     values = written[rows].clip(-1e30, 1e30)
@@ -42,6 +44,16 @@ def faults_in(written: Array, quantity: str, unit: units.Unit | None) -> Values:
     return found
 
 
+def _is_plainly_sound(written: Array, quantity: str, unit: units.Unit | None) -> bool:
+    """A register with no code at either extreme has no fault, and nor has a temperature that never jumps."""
+    if quantity in REGISTERS:
+        ends = np.array([written.min(), written.max()])
+        return bool(np.abs(ends).max() < 1e30 and not _is_code(ends).any())
+    if quantity != "temperature" or not unit or not (unit.to_si(written.min()) >= 200 and written.max() < 999):
+        return False
+    return bool(np.abs(written[1:] - written[:-1]).max() * unit.factor < _JUMP)
+
+
 def _is_code(values: Array) -> Values:
     size = np.round(np.abs(values), 3)
     return (_CODES[np.minimum(np.searchsorted(_CODES, size), _CODES.size - 1)] == size) | (size >= 1e30)
@@ -49,8 +61,6 @@ def _is_code(values: Array) -> Values:
 
 def _coded(values: Array, si: Array, quantity: str) -> Values:
     """A code is one only where it lies far from the column's other values."""
-    if quantity in REGISTERS and not _is_code(np.array([values.min(), values.max()])).any():
-        return np.zeros(values.size, bool)
     every = 1 if quantity in REGISTERS else 1 + values.size // 1000
     ordinary = si[::every][~_is_code(values[::every])]
     if not ordinary.size:
@@ -74,7 +84,7 @@ def _probe_faults(kelvin: Array) -> Values:
         others = np.flatnonzero(~exact)
         after = np.searchsorted(others, np.flatnonzero(exact))
         before, after = others[np.maximum(after - 1, 0)], others[np.minimum(after, others.size - 1)]
-        apart = np.minimum(np.abs(kelvin[before] - _POWER_ON), np.abs(kelvin[after] - _POWER_ON)) > 8
+        apart = np.minimum(np.abs(kelvin[before] - _POWER_ON), np.abs(kelvin[after] - _POWER_ON)) > _JUMP
         # A longer run is a code only in a pipe that never comes near it.
         alien = exact.mean() < 0.3 and not np.any(np.abs(kelvin[others] - _POWER_ON) < 15)
         exact[exact] = apart & (alien | (after - before <= 3) & (after > before))

@@ -92,7 +92,8 @@ class PageKernels(AsyncMappingKernelManager):
     @property
     def _is_in_use(self) -> bool:
         since = datetime.now(UTC) - timedelta(seconds=_LULL)
-        return any(own in self and self.get_kernel(own).last_activity > since for own in self._of_pages)
+        kernels: list[Any] = [self.get_kernel(own) for own in self._of_pages if own in self]
+        return any(kernel.last_activity > since for kernel in kernels)
 
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
         if kernel_id in self._of_pages:

@@ -128,8 +128,8 @@ class Evidence:
                 rate = values[1:] / self.step(column) if counts or "amount" in column.quantity else values[:-1]
             self._known[key] = rate
         by_volume = str(kind_of(column.unit, column.quantity)).startswith("volume")
-        density = _density(round(celsius) if math.isfinite(celsius) else 60) if by_volume else 1.0
-        return np.asarray(self._known[key] * density)
+        density = _density(round(celsius) if math.isfinite(celsius) else 60)
+        return np.asarray(self._known[key] * density if by_volume else self._known[key])
 
     def heat(self, flow: Column, supply: Column, back: Column) -> Array:
         """Return roughly the heat flow [W] that these columns would give."""
@@ -137,7 +137,8 @@ class Evidence:
         return self.rate(flow, self.level(supply)) * _HEAT_CAPACITY * difference
 
     def total(self, rate: Array) -> float:
-        return float(np.nansum(rate * self._weights()))
+        total = float(rate @ self._weights())
+        return total if math.isfinite(total) else float(np.nansum(rate * self._weights()))
 
     def agreement(self, ours: Array, theirs: Array) -> Agreement:
         """Compare two rates over the time in which both are known."""

@@ -74,8 +74,9 @@ class Survey:
             raise InputError(error("no-data", "No rows of times and readings were found in the file", mend=mend))
         self.written: dict[str, Array] = {heading: cells[heading] for heading in numeric}
         count = len(cells[""])
-        self.stamps = Stamps(np.arange(0, 3600 * count, 3600, dtype=float), np.zeros(count))
-        if times:
+        if not times:
+            self.stamps = Stamps(np.arange(0, 3600 * count, 3600, dtype=float), np.zeros(count))
+        else:
             self.stamps = _times.read(self.columns, cells, options.date_order, options.decimal)
             ends = (h for h, said in self.meanings.items() if "end" in said.tags and len(set(sheet.sample(h))) > 1)
             if any("start" in self.meanings[heading].tags for heading in times) and any(ends):
