@@ -83,7 +83,7 @@ class Curve(Pictured):
                 margin = 0 if limit.name in ("pipe-bore", "dp") else MARGIN
                 tight = replace(limit, least=limit.least * (1 + margin), greatest=limit.greatest * (1 - margin))
                 reason = limit.name if limit.name in found else "dp-ratio" if limit.name == "dp" else "wet"
-                found[reason] |= np.broadcast_to(tight.broken, np.shape(metered.dp)).any(1)
+                found[reason] |= broken.any(-1) if (broken := tight.broken).ndim else broken
         found["dp-ratio"] |= np.isnan(self.dp) & (self.beta < 1)  # steam cannot pass so small a bore at all
         found["loss"] = self.pressure_loss > duty.max_loss * (1 - MARGIN)
         found["run"] = np.isinf(duty.run_addition(self.beta))

@@ -48,17 +48,13 @@ class System:
 
     def with_values(self, values: Mapping[str, Any]) -> "System":
         """Return a copy with some variables replaced, as in ``{"supply.dp": array}``."""
-        pipes, own = dict(self.pipes), {}
+        changes: dict[str, dict[str, Any]] = {}
         for variable, value in values.items():
             name, _, field = variable.rpartition(".")
-            if not name:
-                own[field] = value
-            elif field in _METER_VARIABLES and (meter := pipes[name].meter):
-                index = pipes[name]._index if (own_index := index_of(value)) is None else own_index
-                pipes[name] = replace(pipes[name], meter=replace(meter, **{field: value}), _index=index)
-            else:
-                pipes[name] = replace(pipes[name], **{field: value})
-        return replace(self, pipes=pipes, **own)
+            changes.setdefault(name, {})[field] = value
+        own = changes.pop("", {})
+        pipes = {name: _changed(self.pipes[name], fields) for name, fields in changes.items()}
+        return replace(self, pipes={**self.pipes, **pipes}, **own)
 
     def with_flows(self, mass_flows: Mapping[str, Values]) -> "System":
         """Return a copy whose readings give the named pipes these mass flows [kg/s]."""
@@ -81,6 +77,15 @@ class System:
         loaded = self.with_flows({name: now * floats(share, "") for name, now in flows.items() if now is not None})
         index = index_of(share)
         return loaded if index is None else loaded.with_values({f"{name}._index": index for name in self.pipes})
+
+
+def _changed(pipe: Pipe, fields: dict[str, Any]) -> Pipe:
+    meter = fields.get("meter", pipe.meter)
+    if meter and (of_meter := {field: fields.pop(field) for field in _METER_VARIABLES if field in fields}):
+        fields["meter"] = replace(meter, **of_meter)
+        if (index := index_of(*of_meter.values())) is not None:
+            fields["_index"] = index
+    return replace(pipe, **fields)
 
 
 def evaluate(system: System, *, extrapolate: bool = False, past_limits: bool = False) -> Result:

@@ -37,7 +37,7 @@ class Model(Shown):
         contributions = {source.name: sum(paths[source.name]) * source.uncertainty for source in reaching}
         links = tuple(link for link in self.correlations if {link.first, link.second} <= paths.keys())
         rows += _correlation_rows(links, contributions)
-        return Budget(value, tuple(row for row in rows if np.any(row.variance != 0)), _unit(of), self.result._index)
+        return Budget(value, tuple(row for row in rows if np.count_nonzero(row.variance)), _unit(of), self.result._index)
 
     def contributions(self, of: str = "heat_flow") -> dict[str, Values]:
         """Return each input's signed sensitivity × standard uncertainty."""
@@ -51,7 +51,8 @@ class Model(Shown):
         """
         weights = floats(weights)
         value = self._value(self.result, of) * weights
-        parts = {name: np.broadcast_to(c * weights, np.shape(value)) for name, c in self.contributions(of).items()}
+        spread = np.broadcast_to(weights, np.shape(value))
+        parts = {name: c * spread for name, c in self.contributions(of).items()}
         sums = {name: part.sum(axis) for name, part in parts.items()}
         rows = [Row(source.label, sums[source.name] ** 2, source) for source in self.inputs]
         links = []
@@ -62,7 +63,7 @@ class Model(Shown):
             links.append(Correlation(link.first, link.second, mean, link.label))
         rows += _correlation_rows(tuple(links), sums)
         summed = {"kW": "GJ", "t/h": "t"}.get(_unit(of), "")
-        return Budget(np.sum(value, axis), tuple(row for row in rows if np.any(row.variance != 0)), summed)
+        return Budget(np.sum(value, axis), tuple(row for row in rows if np.count_nonzero(row.variance)), summed)
 
     def monte_carlo(self, of: str = "heat_flow", trials: int = 200_000, seed: int = 0) -> Trials:
         """Draw every input and evaluate the full model for each draw (JCGM 101)."""

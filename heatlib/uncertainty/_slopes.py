@@ -38,12 +38,13 @@ def _of_pipe(
     depth = max(np.ndim(values) for values in (present.mass_flow, present.enthalpy, *spreads.values()))
     # Trial 0 is the present point; trials 2n+1 and 2n+2 move variable n up and down.
     trials = np.arange(2 * len(spreads) + 1).reshape(-1, *[1] * depth)
+    signs = np.equal.outer(range(1, trials.size, 2), trials) * 1.0 - np.equal.outer(range(2, trials.size, 2), trials)
     steps, moved = {}, {}
     for n, (variable, spread) in enumerate(spreads.items()):
         # From zero the step is the spread itself: √Δp has no slope there, but it has a secant.
         value = alone[variable]
         steps[variable] = where(value == 0, where(spread > 0, spread, _STEP), _STEP * np.abs(value))
-        moved[variable] = value + steps[variable] * ((trials == 2 * n + 1) * 1.0 - (trials == 2 * n + 2))
+        moved[variable] = value + steps[variable] * signs[n]
     tried = energy.evaluate(alone.with_values(moved), extrapolate=True).pipes[name]
 
     def by_each(values: Values) -> dict[str, Values]:

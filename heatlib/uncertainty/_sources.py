@@ -33,7 +33,7 @@ def model_of(system: energy.System, equipment: Equipment, rules: Rules | None = 
     """
     sources = _Sources(system, equipment, rules or Rules())
     with np.errstate(invalid="ignore", divide="ignore"):  # a bad point is NaN already
-        inputs = {source.name: source for source in sources.inputs() if np.any(source.uncertainty != 0)}
+        inputs = {source.name: source for source in sources.inputs() if np.count_nonzero(source.uncertainty)}
         links = {frozenset((c.first, c.second)): c for c in sources.correlations(inputs)}
     for first, second, coefficient in equipment.correlations:
         if not check and not {first, second} <= inputs.keys():

@@ -24,7 +24,7 @@ from heatlib.water._boundaries import (
 from heatlib.water._regions import ENTROPY, FIRST_ORDER, SECOND_ORDER, Group, by_region
 from heatlib.water._series import BLOCK, Series
 
-_FEW_POINTS, _MOST_KEPT = 256, 256
+_FEW_POINTS, _MOST_KEPT = 512, 256
 _recent: dict[Hashable, tuple[Values, ...]] = {}
 _VISCOSITY = Series("viscosity")
 # Each property's label, and its unit with that unit's size and zero in SI.

@@ -86,6 +86,10 @@ heatlib.Figure ??= class {
     // On a touch screen a drag scrolls the page.
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
     this.fit(data, Object.assign(layout, { width, height, dragmode, hoverdistance: click ? 60 : 20 }));
+    // Plotly draws everything again when a margin moves, so between like charts the margins only grow.
+    this.drawn.axes = JSON.stringify(Object.values(layout).map((axis) => [axis?.title, axis?.type, axis?.type === "category" && axis.ticktext]));
+    const { l, r, t, b } = (before?.axes === this.drawn.axes && this.plot._fullLayout?._size) || layout.margin;
+    layout.margin = { l, r, t, b };
     if (this.drawn.backdrop && this.drawn.backdrop === before?.backdrop) {
       const traces = data.flatMap(({ type }, n) => (type === "scatter" ? [n] : []));
       const still = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
