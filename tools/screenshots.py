@@ -58,16 +58,11 @@ def main() -> None:
         visitor = driver.Visitor(driver.launch(playwright), address)
         visitor.page.set_default_timeout(600_000)
         visitor.page.goto(f"{address}/voila/render/{name}?{options.query}")
-        if visitor.page.evaluate("heatlib.line?.heavy"):
-            visitor.page.wait_for_selector(".jupyter-widgets")
         for width in options.widths:
             visitor.page.set_viewport_size({"width": width, "height": HEIGHTS.get(width, 800)})
             stem = str(options.folder / f"{options.lesson}-{width}")
             if options.only != "text" and visitor.dashboard.count():
                 photograph_tabs(visitor, stem)
-            elif options.only != "text":
-                visitor.page.wait_for_timeout(3000)  # ipywidgets give no sign that they have drawn
-                save(visitor, f"{stem}-top.png", 0, 1400)
             if options.only != "tabs" and width == options.widths[0]:
                 photograph_text(visitor, stem)
         for problem in [*visitor.problems, *visitor.page.locator(".hl-top .hl-failure").all_inner_texts()]:

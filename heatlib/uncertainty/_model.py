@@ -37,7 +37,9 @@ class Model(Shown):
         contributions = {source.name: sum(paths[source.name]) * source.uncertainty for source in reaching}
         links = tuple(link for link in self.correlations if {link.first, link.second} <= paths.keys())
         rows += _correlation_rows(links, contributions)
-        return Budget(value, tuple(row for row in rows if np.count_nonzero(row.variance)), _unit(of), self.result._index)
+        return Budget(
+            value, tuple(row for row in rows if np.count_nonzero(row.variance)), _unit(of), self.result._index
+        )
 
     def contributions(self, of: str = "heat_flow") -> dict[str, Values]:
         """Return each input's signed sensitivity × standard uncertainty."""

@@ -223,3 +223,12 @@ def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
     with (tmp_path / "vast.csv").open("wb") as file:
         file.truncate(archive.SIZE_LIMIT + 1)
     assert "800 MB" in refusal(archive.integrate, tmp_path / "vast.csv").message
+
+
+@pytest.mark.parametrize("odd", [lambda cell: f'"{cell}"', lambda cell: f" {cell}", lambda cell: cell + "\u00a0"])
+@pytest.mark.parametrize("place", [0, 2])
+def test_one_odd_block_among_plain_ones(monkeypatch, odd, place):
+    monkeypatch.setattr("heatlib._tabular._grids._BLOCK", 200)
+    lines = [line.split(",") for line in text().splitlines()]
+    lines[17][place] = odd(lines[17][place])
+    assert read("\r\n".join(map(",".join, lines))).energy == ENERGY

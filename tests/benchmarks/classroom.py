@@ -15,7 +15,7 @@ from tests.benchmarks._timing import show
 from tests.browser import driver
 
 WATCH = """new MutationObserver((_, watch) => {
-  if (document.querySelector(".hl-dashboard[data-live], .noUi-handle")) window.live ??= Date.now();
+  if (document.querySelector(".hl-dashboard[data-live]")) window.live ??= Date.now();
   if (window.live) watch.disconnect();
 }).observe(document, { subtree: true, childList: true, attributeFilter: ["data-live"] })"""
 # Students' own machines would draw the figures in the lessons' text; here thirty browsers share the server's cores.
@@ -34,11 +34,12 @@ METRICS = "all => all.map(card => [card.dataset.metric, card.querySelector('b').
 
 def is_right(visitor, name, moved):
     """The page shows what the same dashboard gives here, with no server, for that page's own input."""
-    if not visitor.dashboard.count():  # plain ipywidgets
-        return bool(visitor.page.wait_for_selector(".js-plotly-plot .trace", state="attached"))
     *definitions, last = _notebook.read(NOTEBOOKS / name).dashboard_sources()
     names = {}
     exec("\n".join([*definitions, last]), names)
+    if "view" not in names:  # plain ipywidgets
+        names["supply"].value = int(moved[1])
+        return names["answer"].value in visitor.settle().dashboard.inner_text() and not visitor.problems
     dashboard = names["Dashboard"](names["view"])
     expected = (dashboard.set(*moved) if moved else dashboard).metrics
     shown = dict(visitor.settle().dashboard.locator("[data-metric]").evaluate_all(METRICS))
@@ -61,10 +62,7 @@ def main(pages=30):
             live.append((visitor.page.wait_for_function("window.live", polling=500).json_value() - bell) / 1e3)
             print(f"[{len(live)}/{pages}] live after {live[-1]:.1f} s", file=sys.stderr, flush=True)
         opened = [visitor.page.evaluate("performance.timeOrigin") / 1e3 for visitor in visitors]
-        moved = [
-            visitor.dashboard.evaluate(SLIDE, 1 + seat // len(lessons())) if visitor.dashboard.count() else None
-            for seat, visitor in enumerate(visitors)
-        ]
+        moved = [visitor.dashboard.evaluate(SLIDE, 1 + seat // len(lessons())) for seat, visitor in enumerate(visitors)]
         right = 0
         for seat, page in enumerate(zip(visitors, names, moved, strict=True), 1):
             right += (verdict := is_right(*page))

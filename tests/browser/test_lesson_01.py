@@ -15,3 +15,13 @@ def test_how_meters_work(visitor):
 def test_an_exercise_is_marked_on_the_served_page(visitor):
     visitor.open("01-how-meters-work.ipynb").read()
     answer_wrongly_and_then_rightly(visitor.page)
+
+
+def test_points_move_over_a_map_that_stays(visitor):
+    visitor.open("01-how-meters-work.ipynb").click("Water and steam").slide("Supply temperature, °C", 150)
+    places = "plot => [...plot.querySelectorAll('.point')].map(point => point.getAttribute('transform'))"
+    moved = visitor.dashboard.locator(".hl-plot").first.evaluate(places)
+    visitor.page.wait_for_url(lambda address: "150" in address)
+    visitor.page.reload()
+    assert moved
+    assert moved == visitor.settle().dashboard.locator(".hl-plot").first.evaluate(places)

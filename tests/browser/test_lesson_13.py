@@ -15,23 +15,21 @@ def warmest(supply, required):
     return max(back for back in range(supply - 50, supply - 4) if percent(back) <= required)
 
 
-def the_sliders_move_the_answer_and_the_figure(page):
-    answer = page.locator(".widget-html-content")
-    expect(answer).to_contain_text(f"class A: {warmest(80, 2)} °C", timeout=PATIENCE)
-    readout = page.locator(".widget-readout").first
-    readout.fill("100")
-    readout.press("Enter")
-    expect(answer).to_contain_text(f"class A: {warmest(100, 2)} °C", timeout=PATIENCE)
-    page.wait_for_function("document.querySelector('.widget-vbox .js-plotly-plot')?.data[0].x[0] == 95")
+def the_supply_moves_the_answer_and_the_figure(page, box, supply):
+    expect(page.locator(box).first).to_contain_text(f"class A: {warmest(80, 2)} °C", timeout=PATIENCE)
+    supply.fill("100")
+    supply.press("Enter")
+    expect(page.locator(box).first).to_contain_text(f"class A: {warmest(100, 2)} °C", timeout=PATIENCE)
+    page.wait_for_function(f"document.querySelector('{box} .js-plotly-plot')?._fullData[0].x[0] == 95")
 
 
 def test_when_served(visitor):
-    visitor.page.goto(f"{visitor.address}/voila/render/13-own-study.ipynb")
-    the_sliders_move_the_answer_and_the_figure(visitor.page)
+    supply = visitor.open("13-own-study.ipynb").control("Supply, °C").get_by_role("textbox")
+    the_supply_moves_the_answer_and_the_figure(visitor.page, ".hl-top .hl-dashboard", supply)
 
 
 def test_in_jupyterlab(browser, tmp_path):
     with jupyterlab.serving(tmp_path) as address:
         page = jupyterlab.run_all(browser, address, "13-own-study.ipynb").page
-        the_sliders_move_the_answer_and_the_figure(page)
+        the_supply_moves_the_answer_and_the_figure(page, ".widget-vbox", page.locator(".widget-readout").first)
         page.close()

@@ -17,6 +17,20 @@ for figure in figures:
     figure.data[0].y = np.arange(1, 4)  # before it is shown, which a box would lose
 ipywidgets.VBox(figures)
 """
+PLAIN = """
+import ipywidgets, plotly.graph_objects as go
+side, doubled = ipywidgets.IntSlider(3, max=10, description="Side"), ipywidgets.Checkbox(description="Doubled")
+power = ipywidgets.Dropdown(options={"area": 2, "volume": 3}, description="Measure")
+answer, figure = ipywidgets.HTML(), go.FigureWidget(go.Bar(y=[0]))
+def update(_=None):
+    side.max = 5 if power.value == 3 else 10
+    figure.data[0].y = [size := side.value**power.value * (1 + doubled.value)]
+    answer.value = f"<b>It is {size}.</b>"
+for control in (side, power, doubled):
+    control.observe(update, "value")
+update()
+"""
+IN_A_BOX = ("ipywidgets.VBox([ipywidgets.HBox([side, power, doubled]), answer, figure])",)
 
 
 @pytest.fixture(scope="module")
@@ -25,6 +39,8 @@ def folder(tmp_path_factory):
     return own_notebooks.write(
         tmp_path_factory.mktemp("мої зошити"),
         boxed=["# Boxed", (definitions + BOXED,), (FIGURE_WIDGET,)],
+        plain=["# Plain", (PLAIN, "dashboard"), IN_A_BOX],
+        clicked=["# Clicked", (PLAIN + "figure.data[0].on_click(print)\npass", "dashboard"), IN_A_BOX],
         broken=["# Broken", ("print('Before')",), ("1 / 0",), ("print('After')",), "The last words."],
     )
 
@@ -152,3 +168,23 @@ def test_inputs_survive_a_restart_of_the_server(browser, folder):
         assert visitor.slide("Side", 7).metric("Result") == "28"
         assert not visitor.page.locator(".hl-banner").count() and len(downloads) == 1
         visitor.leave()
+
+
+def test_a_box_of_plain_widgets_is_served_as_a_dashboard(visitor):
+    assert not visitor.open("plain.ipynb").page.evaluate("heatlib.line.heavy")
+    assert "It is 49." in visitor.slide("Side", 7).dashboard.inner_text()
+    assert "It is 125." in visitor.choose("Measure", "1").dashboard.inner_text()  # the callback has cut the side to 5
+    assert visitor.control("Side").get_by_role("textbox").input_value() == "5"
+    visitor.control("Doubled").get_by_role("checkbox").check()
+    visitor.settle().page.reload()
+    assert "It is 250." in visitor.settle().dashboard.inner_text()
+    visitor.page.wait_for_function("document.querySelector('.hl-top .js-plotly-plot')?._fullData[0].y[0] == 250")
+
+
+def test_a_figure_that_takes_clicks_gets_its_script_back_in_a_spare_kernel(browser, folder):
+    with driver.heatlib("serve", "--notebooks", folder, spares=1) as (address, _):
+        page = driver.Visitor(browser, address).page
+        page.goto(f"{address}/voila/render/clicked.ipynb")
+        page.get_by_role("checkbox").check()
+        page.wait_for_function("document.querySelector('.widget-vbox .js-plotly-plot')?._fullData?.[0].y[0] == 18")
+        page.close()

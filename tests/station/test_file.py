@@ -139,3 +139,10 @@ def test_a_file_of_unknown_keys_gets_a_bounded_answer(thesis):
 def test_a_file_pasted_from_a_web_page_opens(thesis):
     pasted = "```toml\n" + thesis.text.replace(" = ", "\u00a0= ") + "```\n"
     assert station.loads(pasted).data == thesis.data
+
+
+@pytest.mark.parametrize("name", ["Plain", 'Says "hello"', "back\\slash", "it's # here", "\ue0000", "two\nlines", ""])
+def test_any_text_is_written_as_it_was_typed(thesis, name):
+    edited = thesis.edited({"name": name, "pipes.supply.temperature": "121 °C"})
+    assert tomllib.loads(edited.text) == edited.data
+    assert edited.data["name"] == name

@@ -2,7 +2,7 @@
 
 import pytest
 
-from heatlib import units
+from heatlib import study, units
 from heatlib.workbook import Dashboard
 from tests.notebooks.lessons import executed
 
@@ -45,3 +45,13 @@ def test_every_fault_of_a_steam_line_gives_a_bias(dashboard):
         dashboard.set(label, "")
     dashboard.set("Fixed density").set("Real pressure", "1.6")
     assert float(dashboard.metrics["Bias of the heat flow"][:-1]) < -9  # the root of 1.3/1.6 is 0.90
+
+
+def test_a_goal_that_moves_gives_what_a_fresh_search_does(dashboard):
+    dashboard.set("tab:Seek a goal")
+    for goal in ("13 MW", "90 MW", "9 MW"):
+        assert (
+            dashboard.set("Goal", goal).metrics["Answer"]
+            == study.seek("thesis", RETURN, "heat_flow", goal, hold="flow").text
+        )
+    assert dashboard.set("Make it the station").set("tab:Scenarios").metrics["Now"].startswith("9.00 ±")
