@@ -1,5 +1,6 @@
 """How a result shows itself in a notebook: a compact table with units, a short repr, a DataFrame and a figure."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,6 +13,12 @@ from heatlib.findings import Finding
 from heatlib.tables import Table
 
 MOST_ROWS = 20
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=[%°€]|(?:[kMGµ]?(?:Pa|W|Wh|J)|kgf?|barg?|mm|m³|[tmhsKD])\b)")
+
+
+def unbroken(text: str) -> str:
+    """Keep each number on the same line as its unit."""
+    return _BEFORE_A_UNIT.sub("\N{NO-BREAK SPACE}", text)
 
 
 class Shown:

@@ -78,6 +78,7 @@ def _axis(axis: Axis, marks: list[Mark], along: str) -> Json:
         "title": {"text": _plain(axis.scale.text), "standoff": 6},
         "visible": axis.visible,
         "automargin": True,
+        "ticklabelstandoff": 3,
         "showgrid": not any(mark.kind in MAPS for mark in marks),
         "gridcolor": GRID,
         "zerolinecolor": "#b8c1ca",

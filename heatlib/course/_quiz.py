@@ -11,6 +11,7 @@ from typing import Any
 from markupsafe import Markup, escape
 
 from heatlib import units
+from heatlib._display import unbroken
 from heatlib.course._problems import FACTORS, REPLIES, Choice, Problem
 
 _STATIC = Path(__file__).parent / "static"
@@ -41,7 +42,9 @@ def quiz(exercises: Sequence[tuple[str, str, Sequence[Problem | Choice]]]) -> st
         '<section class="hl-exercise"><p class="hl-exercise-title"><b>{}</b> <small>{}</small></p>'
         '<div class="hl-question">{}</div></section>'
     )
-    cards = "".join(card.format(title, level, paragraphs(variants[0].text)) for title, level, variants in exercises)
+    cards = "".join(
+        card.format(title, level, paragraphs(unbroken(variants[0].text))) for title, level, variants in exercises
+    )
     data = {
         "units": _unit_table(),
         "factors": FACTORS,

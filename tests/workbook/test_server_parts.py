@@ -159,3 +159,8 @@ def test_a_reply_whose_signal_was_used_up_by_a_send_still_arrives():
             return await asyncio.wait_for(waiting, 30)
 
     assert asyncio.run(exchange())["msg_type"] == "execute_reply"
+
+
+def test_a_number_stays_on_the_line_of_its_unit():
+    shown = _prose.markdown("At 29 kPa, 3 % and 19 D, lesson 2 holds 5 terms.")
+    assert "29\xa0kPa, 3\xa0% and 19\xa0D, lesson 2 holds 5 terms." in shown

@@ -126,7 +126,7 @@ heatlib.Figure ??= class {
       const room = turned ? 110 : name === "xaxis" ? pitch - 8 : layout.width * (most > 1 ? 0.42 : 0.58);
       const short = (lines) => lines.slice(0, most).join("<br>") + (lines.length > most ? "…" : "");
       const ticktext = names.map((text) => short(heatlib.labels.wrap(text, room)));
-      Object.assign(axis, { tickvals: names, ticktext, ticklabelstandoff: 3, tickangle: turned ? -90 : 0 });
+      Object.assign(axis, { tickvals: names, ticktext, tickangle: turned ? -90 : 0 });
     }
   }
 

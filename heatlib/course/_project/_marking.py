@@ -137,7 +137,7 @@ def _not_on_offer(theirs: Station) -> Iterator[str]:
             elif part.upper is None:
                 yield f"A transmitter in {name} has no range yet"
             elif part.reduced < _catalogue.offered_for(part.reduced) * (1 - 1e-9):
-                yield f"No transmitter of {part.reduced.text} is on offer, as {name} has"
+                yield f"The {name} has a transmitter of {part.reduced.text}, which is not on offer"
             elif not math.isclose(part.upper, standard_range(part.upper * (1 - 1e-6), 1.0, Rules()), rel_tol=1e-6):
                 yield f"{part.upper.text}, in {name}, is no standard range"
 

@@ -13,6 +13,8 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
 from pygments.util import ClassNotFound
 
+from heatlib._display import unbroken
+
 # As in JupyterLab, equations are taken out before Markdown can read their _ * and |. Code is passed over.
 _CODE_OR_MATH = re.compile(
     r"""(?P<code> ^[ ]*(?P<fence>```|~~~).*?^[ ]*(?P=fence) | (?P<ticks>`+)[^`].*?(?P=ticks)
@@ -77,7 +79,7 @@ class _Renderer(mistune.HTMLRenderer):
         return str(code(source, (info or "text").split()[0]))
 
     def text(self, text: str) -> str:
-        return re.sub(r"(?<=\d) (?=[%°])", "\N{NO-BREAK SPACE}", super().text(text))
+        return unbroken(super().text(text))
 
     def heading(self, text: str, level: int, **_: Any) -> str:
         anchor = "-".join(Markup(_PLACE.sub("", text)).striptags().split())  # as Jupyter names it
