@@ -65,7 +65,7 @@ def quiz(exercises: Sequence[tuple[str, str, Sequence[Problem | Choice]]]) -> st
 
 
 def _variant(problem: Problem | Choice) -> dict[str, Any]:
-    texts = {part: paragraphs(getattr(problem, part)) for part in ("text", "hint", "solution")}
+    texts = {part: paragraphs(unbroken(getattr(problem, part))) for part in ("text", "hint", "solution")}
     if isinstance(problem, Choice):
         marks = [(inline(option), *problem.mark(option)) for option in problem.options]
         return texts | {"options": [[option, right, paragraphs(reply)] for option, right, reply in marks]}

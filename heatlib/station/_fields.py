@@ -3,7 +3,7 @@
 import types
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -159,13 +159,16 @@ def parts_of(annotation: Any) -> Iterator[Any]:
             yield from parts_of(part)
 
 
-def section_of(annotation: Any) -> type[Section] | None:
+def _section_of(annotation: Any) -> type[Section] | None:
     sections = (
         part
         for part in parts_of(annotation)
         if isinstance(part, type) and not get_origin(part) and issubclass(part, Section)
     )
     return next(sections, None)
+
+
+section_of: Callable[[Any], type[Section] | None] = cache(_section_of)
 
 
 @lru_cache(maxsize=1024)
