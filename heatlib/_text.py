@@ -5,6 +5,8 @@ import os
 import re
 from pathlib import Path
 
+import numpy as np
+
 from heatlib.findings import InputError, error
 
 _MARKS = (
@@ -27,7 +29,9 @@ def encoding_of(data: bytes) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         decoder = codecs.getincrementaldecoder("utf-8")()
-        for start in range(0, len(data), _SAMPLE):  # in pieces, since a large file's text would not fit the cache
+        # Mostly only the headings are more than ASCII. The first piece then ends in plain bytes, and cuts no letter.
+        plain = np.frombuffer(data, np.uint8)[_SAMPLE - 4 :].max(initial=0) < 128
+        for start in range(0, 1 if plain else len(data), _SAMPLE):  # in pieces, to fit the cache
             decoder.decode(data[start : start + _SAMPLE], start + _SAMPLE >= len(data))
     except UnicodeDecodeError as fault:
         at = start + fault.start - max(len(fault.object) - len(data[start : start + _SAMPLE]), 0)

@@ -152,3 +152,12 @@ def test_an_isobar_matches_iapws(p, span):
     """One pressure with many temperatures takes a path of its own."""
     T = np.linspace(*span, 60)
     assert_matches(water.properties(p, T), [from_iapws(P=p / 1e6, T=each) for each in T])
+
+
+@pytest.mark.parametrize("off_the_grid", [0, 0.001])
+def test_a_long_log_of_rounded_temperatures_matches_iapws(off_the_grid):
+    """Hundredths of a degree and their means are looked up, unless one of them lies between."""
+    T = 273.15 + np.random.default_rng(0).integers(200, 38_000, 5000) / 200
+    T[:4] = 274.15, 463.15, 350, 349.995 + off_the_grid
+    state, expected = water.properties(1.6e6, T), np.array([from_iapws(P=1.6, T=each)[:2] for each in T[:40]])
+    np.testing.assert_allclose(np.c_[state.density, state.enthalpy][:40], expected, rtol=1e-9)

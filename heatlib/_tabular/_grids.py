@@ -44,7 +44,8 @@ class Delimited:
     def __init__(self, data: bytes) -> None:
         self._data, self._encoding = _with_plain_lines(data)
         self.size = len(data)
-        check_shape(_line_count(self._data) if len(data) > ROW_LIMIT else 0)
+        if len(data) > ROW_LIMIT and _line_count(self._data, every=16) > ROW_LIMIT / 2:
+            check_shape(_line_count(self._data))
         whole = len(self._data) <= _HEAD_BYTES
         self._lines = self._data[:_HEAD_BYTES].split(b"\n")[: None if whole else -1][:_HEAD_ROWS]
         text = [line.decode(self._encoding, "replace") + "\n" for line in self._lines]
@@ -127,8 +128,9 @@ class Delimited:
 
     def _blocks(self, start: int) -> Iterator[tuple[int, int]]:
         data = self._data
+        size = _BLOCK * min(1 + len(data) // (20 * _BLOCK), 4)  # larger ones are quicker, while each core has many
         while start < len(data):
-            end = data.find(b"\n", start + _BLOCK) + 1 or len(data)
+            end = data.find(b"\n", start + size) + 1 or len(data)
             quotes = data.count(b'"', start, end) if data.find(b'"', start, end) >= 0 else 0
             for _ in range(100):  # a quoted cell can hold line ends
                 if quotes % 2 == 0 or end == len(data):
@@ -178,9 +180,10 @@ class Typed:
             progress(1.0)
 
 
-def _line_count(data: bytes) -> int:
-    codes = np.frombuffer(data, np.uint8)
-    return sum(int(np.count_nonzero(codes[at : at + _HEAD_BYTES] == 10)) for at in range(0, len(data), _HEAD_BYTES))
+def _line_count(data: bytes, every: int = 1) -> int:
+    """Count the lines, or estimate their number from one piece in `every`."""
+    codes, size = np.frombuffer(data, np.uint8), _HEAD_BYTES // every
+    return every * sum(int(np.count_nonzero(codes[at : at + size] == 10)) for at in range(0, len(data), _HEAD_BYTES))
 
 
 def _is_full(cells: Any) -> bool:
@@ -201,7 +204,10 @@ def codes_of(cells: Any) -> tuple[Any, Any]:
             own, distinct = pd.factorize(column)
             codes = pd.factorize(codes * len(distinct) + own)[0]
     firsts = starts[np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))]
-    return np.repeat(codes, np.diff(starts, append=len(cells))), firsts
+    lengths = np.diff(starts, append=len(cells))
+    if starts.size < 100:  # filling is many times quicker than repeating
+        return np.concatenate([*map(np.full, lengths, codes)]), firsts
+    return np.repeat(codes, lengths), firsts
 
 
 def as_text(cell: Any) -> str:

@@ -16,6 +16,7 @@ NUMBER = re.compile(r"[-+−–]?(?=[.,]?\d)[\d.,\s'’]*(?:[eE][-+]?\d+)?")
 MARKS = {"point": ".", "comma": ",", None: None}
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DATE = re.compile(r"\d{1,4}\.\d\d?\.\d{2}(\d\d)?")
+_REST_OF_A_TIME = re.compile(r"[-:]\d")
 _NOISE = str.maketrans(dict.fromkeys(" \t\r\n\u00a0\u2009\u202f'’") | {"−": "-", "–": "-"})
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _LONGEST = 80
@@ -27,7 +28,7 @@ def with_unit(cell: str) -> tuple[str, str]:
     if not (match := NUMBER.match(cell)) or len(cell) > _LONGEST:
         return "", ""
     number, rest = match[0].translate(_NOISE), cell[match.end() :]
-    return (number, rest) if not rest or is_unit(rest) else ("", "")
+    return (number, rest) if not rest or (not _REST_OF_A_TIME.match(rest) and is_unit(rest)) else ("", "")
 
 
 def is_unit(text: str) -> bool:

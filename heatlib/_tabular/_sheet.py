@@ -111,6 +111,7 @@ class Sheet:
             for heading, form in forms.items():
                 piles[heading].add(form(block[places[heading]]))
         whole = {heading: piles.pop(heading).joined() for heading in list(piles)}
+        check_shape(len(whole[""]))
         return whole | {
             heading: pd.Categorical.from_codes(whole[heading], pd.Index(list(known), dtype=object))
             for heading, known in names.items()

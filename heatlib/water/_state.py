@@ -21,6 +21,7 @@ from heatlib.water._boundaries import (
     saturation_pressure,
     saturation_temperature,
 )
+from heatlib.water._isobars import looked_up
 from heatlib.water._regions import ENTROPY, FIRST_ORDER, SECOND_ORDER, Group, by_region
 from heatlib.water._series import BLOCK, Series
 
@@ -220,11 +221,12 @@ class State(Pictured):
 
     def _evaluated(self, group: Group) -> tuple[Values, ...]:
         def evaluate(p: Values, T: Values) -> list[Array]:
-            shape = np.broadcast_shapes(p.shape, T.shape)
-            T = np.broadcast_to(T, shape).ravel()
+            shape = np.broadcast_shapes(p.shape, T.shape) if p.ndim else T.shape
+            T = (T if T.shape == shape else np.broadcast_to(T, shape)).ravel()
             p = p.ravel() if p.size == 1 and T.size else np.broadcast_to(p, shape).ravel()
             if shared := self._shared_region(p, T):
-                return [row.reshape(shape) for row in group.from_gibbs(shared, p, T)]
+                known = looked_up(p, T) if shared == 1 and group is FIRST_ORDER else None
+                return [row.reshape(shape) for row in known or group.from_gibbs(shared, p, T)]
             p = np.broadcast_to(p, T.shape)
             liquid = (phase_change_at(p) > T) & (self.phase is not Phase.SATURATED_STEAM)
             rows = by_region(group, p, T, region_of(p, T, self.phase, self._metastable), liquid)
@@ -236,7 +238,9 @@ class State(Pictured):
         """Return the region of all these points, if two corners of their bounding box prove it; else 0."""
         if not p.size:
             return 0
-        (p_low, p_high), (T_low, T_high) = ((float(own.min()), float(own.max())) for own in (p, T))
+        (p_low, p_high), (T_low, T_high) = (
+            (float(own.min()), float(own.max())) if own.size > 1 else (float(own[0]),) * 2 for own in (p, T)
+        )
         if (
             self.phase in (None, Phase.WATER)
             and p_high < 16e6

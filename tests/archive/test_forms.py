@@ -219,6 +219,24 @@ def test_what_cannot_be_read_is_refused_for_its_cause(code, content, options):
     assert refusal(read, content, **options).code == code
 
 
+@pytest.mark.parametrize("estimate", [0, 10**9], ids=["missed by the estimate", "caught by it"])
+def test_a_file_past_the_limit_of_rows_is_refused(monkeypatch, estimate):
+    from heatlib._tabular import _grids
+
+    count = _grids._line_count
+    monkeypatch.setattr(_grids, "ROW_LIMIT", 20)
+    monkeypatch.setattr(_grids, "_line_count", lambda data, every=1: estimate if every > 1 else count(data))
+    assert refusal(read, text()).code == "file-too-large"
+
+
+def test_a_letter_far_down_a_file_still_decides_its_encoding():
+    from heatlib._text import encoding_of
+
+    plain = b"1,2\n" * 500_000
+    assert encoding_of("°C\n".encode() + plain) == "utf-8"
+    assert encoding_of(plain + "Zähler".encode("cp1252")) == "cp1252"
+
+
 def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
     with (tmp_path / "vast.csv").open("wb") as file:
         file.truncate(archive.SIZE_LIMIT + 1)

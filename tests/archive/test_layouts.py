@@ -267,6 +267,19 @@ def test_many_meters_each_get_what_they_get_alone():
     assert [own.budget.expanded for own in together] == pytest.approx([own.budget.expanded for own in alone], rel=2e-3)
 
 
+@pytest.mark.parametrize("form", ["%Y-%m-%d %H:%M", "%d.%m.%Y %H:%M", "%Y-%m-%dT%H:%M+02:00"])
+@pytest.mark.parametrize("last", [slice(25), slice(20), slice(0, 25, 2), slice(3, 25)], ids=str)
+def test_a_meter_keeps_its_own_times_after_others_that_share_theirs(form, last):
+    columns, spans = {"Time": TIMES.strftime(form), "Volume (m3)": VOLUME} | TEMPERATURES, [slice(25), slice(25), last]
+    frames = [pd.DataFrame({"Meter": f"m{n}"} | columns)[rows] for n, rows in enumerate(spans)]
+    meters = read(pd.concat(frames).to_csv(index=False), meter="all").meters.values()
+    for meter, rows in zip(meters, spans, strict=True):
+        means = ((own[rows][1:] + own[rows][:-1]) / 2 for own in (SUPPLY, RETURN))
+        assert meter.energy == pytest.approx(hourly(*means, np.diff(VOLUME[rows])).sum())
+        assert [pd.Timestamp(end[:16]) for end in meter.period] == [TIMES[rows][0], TIMES[rows][-1]]
+        assert meter.coverage == 1
+
+
 def test_registers_that_take_turns_with_no_label_are_not_read_as_amounts():
     frame = two_meters("x", ["A", "B"], "30min", TEMPERATURES | {"Volume (m3)": VOLUME})
     frame["Volume (m3)"] += 5000 * (frame.pop("x") == "B")

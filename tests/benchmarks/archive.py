@@ -35,8 +35,8 @@ def write_minutes(path, years, rows):
             pd.DataFrame(columns).to_csv(file, index=False, header=not year)
 
 
-def write_meters(path, count):
-    """A year of hourly registers and temperatures for each meter."""
+def write_meters(path, count, lost=0.0):
+    """A year of hourly registers and temperatures for each meter, of which a share is `lost`."""
     random, hours = np.random.default_rng(0), np.arange(8760)
     times = np.datetime_as_string(np.datetime64("2023-01-01T00:00:00") + 3600 * hours)
     with path.open("w", encoding="utf-8") as file:
@@ -47,7 +47,8 @@ def write_meters(path, count):
             columns["energy [kWh]"] = (4e4 + (1.135 * volume * (supply - back)).cumsum()).round()
             columns["volume [m3]"] = (900 + volume.cumsum()).round(2)
             columns |= {"supply temperature [°C]": supply.round(2), "return temperature [°C]": back.round(2)}
-            pd.DataFrame(columns).to_csv(file, index=False, header=not meter)
+            kept = np.random.default_rng(meter).random(hours.size) >= lost
+            pd.DataFrame(columns)[kept].to_csv(file, index=False, header=not meter)
 
 
 def code_of(release, folder):
@@ -71,13 +72,14 @@ def setup_for(code):
 def main():
     small = "--small" in sys.argv
     release = next((word for word in sys.argv[1:] if word != "--small"), RELEASE)
-    days, meters, repeats = (20, 20, 1) if small else (365, 500, 3)
+    days, meters, repeats = (20, 20, 1) if small else (365, 500, 5)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name).resolve()
         ours, theirs = setup_for(ROOT), setup_for(code_of(release, folder))
         write_minutes(folder / "1.csv", 1, 1440 * days)
         write_minutes(folder / "10.csv", 10, 1440 * days)
         write_meters(city := folder / "city.csv", meters)
+        write_meters(holed := folder / "holed.csv", meters, lost=0.01)
 
         def totals(years):
             path = str(folder / f"{years}.csv")
@@ -90,8 +92,9 @@ def main():
         )
         jobs = [(theirs, totals(1)), (ours, totals(1)), (ours, totals(10))]
         jobs += [(ours, f"pandas.read_csv({str(city)!r})"), (ours, every_meter)]
+        jobs += [(ours, every_meter.replace(city.name, holed.name))]
         runs = [alone(*job) for job in tqdm(jobs * repeats, leave=False, disable=None)]
-    (released, _), (one, one_peak), (ten, ten_peak), (reading, _), (city_time, city_peak) = (
+    (released, _), (one, one_peak), (ten, ten_peak), (reading, _), (city_time, city_peak), (holed_time, _) = (
         [statistics.median(run[item] for run in runs[job :: len(jobs)]) for item in (0, 2)] for job in range(len(jobs))
     )
     rows = [
@@ -104,6 +107,7 @@ def main():
         (f"{meters} meters with a year of hourly rows, s", city_time, ""),
         ("  over the time that pandas takes to read the file", city_time / reading, "<= 5"),
         ("  peak of the process, MB", city_peak, ""),
+        ("  if each meter has lost 1 % of its rows, over the same time", holed_time / reading, ""),
     ]
     show("Archive", rows)
 

@@ -28,16 +28,15 @@ _HARMLESS = ("duplicate", "below-cut-off")
 
 def gaps_of(intervals: Intervals) -> Array:
     """Return the start and the end of each stretch that is not in the sum."""
-    ends = np.append(intervals.span[0], intervals.start + intervals.duration)
-    starts = np.append(intervals.start, intervals.span[1])
+    ends = np.concatenate([intervals.span[:1], intervals.start + intervals.duration])
+    starts = np.concatenate([intervals.start, intervals.span[1:]])
     apart = starts - ends > 1e-3
-    return np.column_stack([ends[apart], starts[apart]])
+    return np.column_stack([ends[apart], starts[apart]]) if apart.any() else np.zeros((0, 2))
 
 
-def data_findings(log: Log, intervals: Intervals, binding: Binding) -> Iterator[Finding]:
-    counts = np.bincount(log.fate, minlength=len(CODES))
-    for reason, count in zip(CODES, counts.tolist(), strict=True):
-        if count and reason not in _TOLD_ELSEWHERE:
+def data_findings(log: Log, account: dict[str, int], intervals: Intervals, binding: Binding) -> Iterator[Finding]:
+    for reason, count in account.items():
+        if reason not in _TOLD_ELSEWHERE:
             place = log.place(int(np.argmax(log.fate == CODES[reason])))
             problem = f"{REASONS[reason]}: {count} row{'s' * (count > 1)}, the first on {place}"
             yield (assumption if reason in _HARMLESS else remark)(
@@ -45,7 +44,7 @@ def data_findings(log: Log, intervals: Intervals, binding: Binding) -> Iterator[
             )
     yield from _extrapolation(intervals)
     if (seconds := intervals.bridged[0]) > 0:
-        count, amount = max(int(counts[CODES["bridged"]]), 1), measures.amount(intervals.bridged[1], "energy", 3)
+        count, amount = account.get("bridged", 1), measures.amount(intervals.bridged[1], "energy", 3)
         problem = f"{spelled_time(seconds)} with no readings, in {count} gap{'s' * (count > 1)}, are bridged"
         if intervals.kind == "registers":
             problem += f". The register counted on, so of the {amount} in them only the temperatures are estimated"
@@ -110,7 +109,8 @@ def comparison(intervals: Intervals) -> tuple[float, float] | None:
     """Return our energy and the meter's own, over the intervals for which it has a count."""
     if intervals.own_energy is None or not (known := np.isfinite(intervals.own_energy)).any():
         return None
-    return float((intervals.heat_flow * intervals.duration)[known].sum()), float(intervals.own_energy[known].sum())
+    rows = slice(None) if known.all() else known
+    return float((intervals.heat_flow * intervals.duration)[rows].sum()), float(intervals.own_energy[rows].sum())
 
 
 def disagreements(

@@ -25,7 +25,7 @@ from heatlib.archive._reasons import CODES, LAST_COUNTED, SPANS
 from heatlib.charts import Chart
 from heatlib.findings import Finding, InputError, error, finite_or_none
 from heatlib.tables import Table
-from heatlib.uncertainty import Budget
+from heatlib.uncertainty import Budget, Row
 
 _YEAR = 8760 * HOUR
 # A station's warnings that hold whatever is logged. Its assumptions do too.
@@ -112,7 +112,7 @@ class Energy(Pictured):
     @property
     def coverage(self) -> float:
         """The share of the period that is in the sum."""
-        return self._total(1.0) / float(np.ptp(self._intervals.span))
+        return float(self._intervals.duration.sum()) / (self._intervals.span[1] - self._intervals.span[0])
 
     def totals(self, period: str = "day") -> pd.DataFrame:
         """Return energy and its expanded uncertainty [J], masses [kg] and the time covered [s], by local period.
@@ -297,7 +297,7 @@ class Energy(Pictured):
         return None if self._out_and_back is None else self._out_and_back[0] - self._out_and_back[1]
 
     def _total(self, rate: Values) -> float:
-        return float(np.sum(rate * self._intervals.duration))
+        return float((rate * self._intervals.duration).sum())
 
     def _means(self, rates: dict[str, Array], edges: Array) -> tuple[dict[str, Array], Array]:
         covered = _totals.summed(self._intervals, 1.0, edges)
@@ -316,9 +316,8 @@ def added_up(readings: Readings, progress: Progress | None = None) -> Energy:
     """Return the sums, with the findings that need no uncertainty."""
     log, binding, calculation = readings._log.copy(), readings._binding, readings.calculation
     intervals = intervals_of(log, binding, calculation, readings.options, progress)
-    counts = np.bincount(log.fate, minlength=len(CODES))
-    account = {reason: int(count) for reason, count in zip(CODES, counts, strict=True) if count}
-    findings = [*readings.findings, *_audit.data_findings(log, intervals, binding)]
+    account = {reason: count for reason, count in zip(CODES, log.counts(), strict=True) if count}
+    findings = [*readings.findings, *_audit.data_findings(log, account, intervals, binding)]
     return Energy(
         readings.columns,
         calculation,
@@ -357,5 +356,5 @@ def _of_the_station(found: Finding, calculation: stations.Calculation) -> Findin
 
 def _single(budget: Budget) -> Budget:
     """Return the budget of the only period in plain numbers."""
-    rows = (replace(row, variance=row.variance[0], coefficient=np.ravel(row.coefficient)[0]) for row in budget.rows)
+    rows = (Row(r.label, r.variance[0], r.input, r.sensitivity, np.asarray(r.coefficient).flat[0]) for r in budget.rows)
     return Budget(budget.value[0], tuple(rows))

@@ -17,6 +17,7 @@ from heatlib.archive._reading._log import Log
 from heatlib.archive._reading._roles._columns import Column
 from heatlib.archive._reading._roles._units import kind_of
 from heatlib.archive._reading._rows._clock import DAY, as_datetime
+from heatlib.archive._reading._shared import waits_between
 from heatlib.archive._reasons import CODES, LAST_COUNTED
 
 
@@ -168,13 +169,15 @@ class _Work:
     ) -> _Stretches:
         readings = self.variables(means)
         heat_flow, flows, of_model, passed = self.evaluate(readings)
-        self.log.fate[rows] = verdict = np.where(verdict > LAST_COUNTED, verdict, np.maximum(verdict, of_model))
+        self.log.fate[rows] = verdict = np.maximum(verdict, of_model * (verdict <= LAST_COUNTED))
         return _Stretches(start, duration, heat_flow, flows, readings, own, verdict <= LAST_COUNTED, passed)
 
     def _gaps(self, bridge_by_default: float) -> tuple[Array, Values]:
-        duration, bridge = np.diff(self.log.time), self.options.bridge
-        of_gap = np.where(duration <= (bridge_by_default if bridge is None else bridge), CODES["bridged"], CODES["gap"])
-        verdict = np.where(duration > self.log.slack * self.log.reach[:-1], of_gap, CODES["used"])
+        duration, bridge = waits_between(self.log.time), self.options.bridge
+        verdict, late = np.full(duration.size, CODES["used"]), duration > self.log.slack * self.log.reach[:-1]
+        if late.any():
+            short = duration[late] <= (bridge_by_default if bridge is None else bridge)
+            verdict[late] = np.where(short, CODES["bridged"], CODES["gap"])
         self.bridged = verdict == CODES["bridged"]
         return duration, verdict
 
@@ -221,4 +224,4 @@ def _variables(binding: Binding, calculation: station.Calculation, values: dict[
 
 
 def _middle(values: Array) -> Array:
-    return (values[:-1] + values[1:]) / 2
+    return (values[:-1] + values[1:]) * 0.5

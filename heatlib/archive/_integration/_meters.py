@@ -116,7 +116,7 @@ def total_of(reader: Reader, progress: Progress | None) -> AllMeters:
         problem = "Some meters count heat and others cold, and the total adds the two"
         findings.insert(0, error("mixed-systems", problem, "system", "use the row of each meter"))
     account = sum((Counter(own.account) for own in meters.values()), Counter[str]())
-    counts = np.bincount(reader.survey.fate, minlength=len(CODES))
+    counts = np.bincount(reader.survey.fate[reader.survey.fate != CODES["used"]], minlength=len(CODES))
     account.update({reason: int(counts[code]) for reason, code in CODES.items() if reason != "used"})
     account["other-meter"] = reader.survey.fate.size - account.total()
     first_meter = next(iter(meters.values()))

@@ -31,7 +31,7 @@ def evaluate_points(
     flow_variables = {v.rpartition(".")[0]: v for v in readings if v.rpartition(".")[2] in _FLOW_FIELDS}
     largest = {
         name: np.nanquantile(np.r_[0, readings[v][:: 1 + len(readings[v]) // 50000]], 0.999)
-        if options.cutoff or np.any(readings[v] < 0)
+        if options.cutoff or (readings[v] < 0).any()
         else 0.0
         for name, v in flow_variables.items()
     }
@@ -42,7 +42,7 @@ def evaluate_points(
         piece = slice(begin, begin + _PIECE)
         values = picked(readings, piece)
         cut = np.zeros(points.verdict[piece].shape, bool)
-        for name, variable in flow_variables.items():
+        for name, variable in ((name, variable) for name, variable in flow_variables.items() if largest[name]):
             # A slightly negative reading is the zero of a transmitter drifting.
             floor = largest[name] * options.cutoff ** (2 if variable.endswith(".dp") else 1)
             low = (values[variable] < floor) & (values[variable] >= -0.02 * largest[name])
@@ -50,9 +50,11 @@ def evaluate_points(
             values[variable] = np.where(low, 0.0, values[variable])
         result = energy.evaluate(with_readings(calculation.system, values), past_limits=True)
         idle = np.logical_and.reduce([values[variable] == 0 for variable in flow_variables.values()])
-        points.heat_flow[piece] = np.where(idle, 0.0, sign * result.heat_flow)
+        np.multiply(sign, result.heat_flow, out=points.heat_flow[piece])[idle] = 0.0
         for name in flow_variables:
-            points.flows[name][piece] = np.where(idle | np.isnan(flow := result.pipes[name].mass_flow), 0.0, flow)
+            flow = points.flows[name][piece]
+            flow[:] = result.pipes[name].mass_flow
+            flow[idle | np.isnan(flow)] = 0.0
         beyond, boiling = np.zeros((2, idle.size), bool)
         for limit in (limit for limit in result.broken_limits if limit.pipe in carriers):
             if limit.name == "flashing":  # no equation holds for water that boils in the device
@@ -67,13 +69,14 @@ def evaluate_points(
             "used": idle,
             "wrong-phase": wrong_phase,
             "out-of-range": outside | boiling,
-            "reversed-dropped": backwards & options.drop_reversed,
+            "reversed-dropped": options.drop_reversed and backwards,
             "extrapolated": beyond,
             "reversed": backwards,
         }
         verdict = points.verdict[piece]
         for reason, where in [("below-cut-off", cut), *reversed(reasons.items())]:  # so that the first reason wins
-            np.copyto(verdict, CODES[reason], where=where)
+            if np.count_nonzero(where):
+                np.copyto(verdict, CODES[reason], where=where)
         if progress:
             progress(min(1.0, (begin + _PIECE) / count))
     return points
@@ -98,8 +101,8 @@ def _faults(
     by_role: dict[str, Values] = {}
     for name, pipe in result.pipes.items():
         state, own = pipe.state, calculation.equipment.pipes[name]
-        by_role.setdefault(calculation.system.pipes[name].role, sign * state.temperature)
-        if np.any(invalid := np.isnan(pipe.enthalpy)):
+        by_role.setdefault(calculation.system.pipes[name].role, state.temperature if sign > 0 else -state.temperature)
+        if (invalid := np.isnan(pipe.enthalpy)).any():
             known = water.State(state.pressure, state.temperature).region > 0
             wrong_phase = wrong_phase | (invalid & known & (state.temperature < 1100))
         for reading, instrument in own.instruments.items():

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -85,15 +86,18 @@ class _Sample(NamedTuple):
 
 
 def _sampled(intervals: Intervals, edges: Array, count: int) -> _Sample:
-    within = ~intervals.extrapolated
-    gross = sum(intervals.mass_flows.values()) * within
+    gross, heat_flow = reduce(np.add, intervals.mass_flows.values()), intervals.heat_flow
+    if intervals.passed:
+        gross, heat_flow = (rate * ~intervals.extrapolated for rate in (gross, heat_flow))
     running, at_edges = _running(intervals, gross, edges)
     passed = np.diff(at_edges)
     wanted = at_edges[:-1, None] + passed[:, None] * (np.arange(count) + 0.5) / count
-    moving = np.flatnonzero(gross > 0) if np.any(gross > 0) else np.zeros(1, int)
-    rows = moving[np.minimum(np.searchsorted(running[moving + 1], wanted), moving.size - 1)]
+    rows = np.minimum(running[1:].searchsorted(wanted), gross.size - 1)
+    if not gross[rows].all():
+        moving = np.flatnonzero(gross > 0) if gross.max() > 0 else np.zeros(1, int)
+        rows = moving[np.minimum(moving.searchsorted(rows), moving.size - 1)]
     seconds = passed[:, None] / count / np.where(gross[rows] > 0, gross[rows], np.inf)
-    energy = summed(intervals, intervals.heat_flow * within, edges)
+    energy = summed(intervals, heat_flow, edges)
     return _Sample(picked(intervals.readings, rows), picked(intervals.mass_flows, rows), seconds, energy)
 
 
@@ -121,7 +125,7 @@ def _budget(samples: list[_Sample], ranged_for: Intervals, calculation: station.
 
 def _running(intervals: Intervals, rate: Values, edges: Array) -> tuple[Array, Array]:
     """Return the running integral at the start of each interval and after the last, and at each edge."""
-    rate = np.broadcast_to(rate, intervals.start.shape)
+    rate = rate if np.ndim(rate) else np.broadcast_to(rate, intervals.start.shape)
     running = np.zeros(rate.size + 1)
     np.cumsum(rate * intervals.duration, out=running[1:])
     inside = np.maximum(np.searchsorted(intervals.start, edges, "right") - 1, 0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from heatlib import energy, station
@@ -20,7 +21,7 @@ class Binding:
     own_energy: Column | None
     carriers: list[str]
 
-    @property
+    @cached_property
     def needed(self) -> list[Column]:
         """The columns without which a row gives no heat, a flow first."""
         return [*(self.flows[name] for name in self.carriers), *self.temperatures.values(), *self.pressures.values()]
@@ -94,9 +95,9 @@ def constants(binding: Binding, calculation: station.Calculation) -> Iterator[Fi
 
 def with_readings(system: energy.System, readings: Mapping[str, Any]) -> energy.System:
     """Return `system` with these variables, and without any other source of the same flow or saturated state."""
-    pipes = {}
+    pipes, parted = {}, [(*variable.rpartition("."), values) for variable, values in readings.items()]
     for name, pipe in system.pipes.items():
-        own = {v.rpartition(".")[2]: values for v, values in readings.items() if v.rpartition(".")[0] == name}
+        own = {field: values for owner, _, field, values in parted if owner == name}
         cleared: dict[str, Any] = dict.fromkeys(["dp", "mass_flow", "volume_flow"])
         if pipe.phase == "saturated-steam" and own.keys() & {"pressure", "temperature"}:
             cleared |= dict.fromkeys(["pressure", "temperature"])

@@ -19,6 +19,7 @@ _CODES = np.unique(
         if whole / 10**places > 30
     ]
 )
+_THOUSANDTHS = frozenset(round(1000 * float(code)) for code in _CODES)
 _POWER_ON = water.ZERO_CELSIUS + 85  # what a DS18B20 probe gives before it has measured
 _FAR, _JUMP = 25.0, 8.0  # K
 
@@ -47,8 +48,8 @@ def faults_in(written: Array, quantity: str, unit: units.Unit | None) -> Values:
 def _is_plainly_sound(written: Array, quantity: str, unit: units.Unit | None) -> bool:
     """A register with no code at either extreme has no fault, and nor has a temperature that never jumps."""
     if quantity in REGISTERS:
-        ends = np.array([written.min(), written.max()])
-        return bool(np.abs(ends).max() < 1e30 and not _is_code(ends).any())
+        ends = abs(float(written.min())), abs(float(written.max()))
+        return all(end < 1e30 and round(1000 * end) not in _THOUSANDTHS for end in ends)
     if quantity != "temperature" or not unit or not (unit.to_si(written.min()) >= 200 and written.max() < 999):
         return False
     return bool(np.abs(written[1:] - written[:-1]).max() * unit.factor < _JUMP)

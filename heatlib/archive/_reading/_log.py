@@ -1,5 +1,6 @@
 """A meter's readings in SI and in order of time, with each row that is of no use counted under its reason."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,7 @@ from heatlib.archive._reading import _faults, _registers
 from heatlib.archive._reading._binding import Binding
 from heatlib.archive._reading._roles._columns import Column
 from heatlib.archive._reading._rows._clock import Clock
+from heatlib.archive._reading._shared import waits_between
 from heatlib.archive._reasons import CODES
 from heatlib.findings import Finding, InputError, error, quoted, remark
 
@@ -48,13 +50,20 @@ class Log:
             for column, values in self.readings.items():
                 self.readings[column] = values[kept]
 
+    def counts(self) -> list[int]:
+        """Return how many rows have each code."""
+        counts: list[int] = np.bincount(self.fate[self.fate != CODES["used"]], minlength=len(CODES)).tolist()
+        counts[CODES["used"]] = self.fate.size - sum(counts)
+        return counts
+
     def copy(self) -> "Log":
         return replace(self, readings=dict(self.readings), fate=self.fate.copy())
 
     def require_rows(self, none_left: bool = False) -> None:
         if none_left or self.time.size < 2:
-            counts = np.bincount(self.fate, minlength=len(CODES))
-            reasons = ", ".join(f"{n} {why}" for why, n in zip(CODES, counts, strict=True) if n and why != "used")
+            reasons = ", ".join(
+                f"{n} {why}" for why, n in zip(CODES, self.counts(), strict=True) if n and why != "used"
+            )
             problem = f"Too few rows can be used ({reasons or 'one time only'})"
             raise InputError(
                 error("no-usable-rows", problem, mend="check the mapping, the units and the station's fluid")
@@ -63,8 +72,9 @@ class Log:
 
 def drop_duplicates(log: Log, of_files: bool) -> list[Finding]:
     """Keep the first row of each time."""
-    if not (again := np.flatnonzero(log.time[1:] == log.time[:-1]) + 1).size:
+    if waits_between(log.time).all():
         return []
+    again = np.flatnonzero(log.time[1:] == log.time[:-1]) + 1
     differing = np.zeros(again.size, bool)
     for values in log.readings.values():
         differing |= np.abs(values[again] - values[again - 1]) > 1e-9 * np.abs(values[again])
@@ -97,7 +107,7 @@ def conflicts(log: Log, later: Values, earlier: Values, among: int, of_files: bo
 def drop_faults(log: Log, binding: Binding) -> None:
     """Leave out the rows in which a needed reading is missing or is no measurement."""
     for column in binding.needed:
-        if not np.isfinite(log.readings[column]).any():
+        if not (math.isfinite(log.readings[column][0]) or np.isfinite(log.readings[column]).any()):
             problem = f"The column {quoted(column.heading)} holds no numbers"
             raise InputError(error("empty-column", problem, f"columns.{column.role}", "name another column, or none"))
     log.every = log.time, log.row
@@ -111,6 +121,8 @@ def drop_faults(log: Log, binding: Binding) -> None:
             bad |= log.readings[column] == water.ZERO_CELSIUS
     for column in binding.needed:
         if column.quantity in _registers.REGISTERS:
-            bad |= _registers.dropouts(np.where(bad, np.nan, log.readings[column]))
+            bad |= _registers.dropouts(
+                np.where(bad, np.nan, log.readings[column]) if bad.any() else log.readings[column]
+            )
     log.keep(~bad, CODES["dropout"])
     log.require_rows()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -74,11 +75,10 @@ def of_meter(
     A meter that is read `alone` accounts for all the file's rows, and otherwise for its own.
     """
     log, findings = _timed(survey, rows, options, alone)
-    source = log.row if alone else rows[log.row]
-    whole = source.size == survey.fate.size and bool(np.all(np.diff(source) == 1))
+    source = _as_slice(log.row if alone else rows.take(log.row))
     atmosphere = calculation.station.atmospheric_pressure if calculation else units.STANDARD_ATMOSPHERE
     for _ in range(2):
-        written = {heading: values if whole else values[source] for heading, values in survey.written.items()}
+        written = {heading: values[source] for heading, values in survey.written.items()}
         evidence = Evidence(log.time, written, atmosphere, "°F" if survey.metric is False else "°C")
         mapping = Mapping(
             Headings(survey.meanings, survey.given, evidence, calculation.system if calculation else None), options
@@ -105,9 +105,14 @@ def of_meter(
         findings += _checked(log, survey, binding, calculation, options)
     used = {column.heading for column in (*survey.columns, *columns)}
     unused = [h for h in survey.sheet.headings if h not in used and h != FILE and survey.sheet.sample(h)]
-    preview = {h: [row[n] for row in survey.sheet.preview[:5]] for n, h in enumerate(survey.sheet.headings)}
-    options = replace(options, readings=options.readings or (log.logged if log.logged != "spot" else None))
-    return Readings([*survey.columns, *columns], unused, calculation, options, findings, log, binding, preview)
+    if not options.readings and log.logged != "spot":
+        options = replace(options, readings=log.logged)
+    return Readings([*survey.columns, *columns], unused, calculation, options, findings, log, binding, survey.preview)
+
+
+def _as_slice(rows: Values) -> Values:
+    """Rows that follow one another need no copy."""
+    return slice(rows[0], rows[-1] + 1) if rows.size and (rows[1:] - rows[:-1] == 1).all() else rows
 
 
 def _timed(survey: Survey, rows: Values, options: Options, alone: bool) -> tuple[Log, list[Finding]]:
@@ -117,12 +122,11 @@ def _timed(survey: Survey, rows: Values, options: Options, alone: bool) -> tuple
     if alone:
         fate, row = np.where(survey.fate == CODES["used"], CODES["other-meter"], survey.fate), rows
         fate[rows] = CODES["used"]
-    wall, offset = survey.stamps.wall[rows], survey.stamps.offset[rows]
-    steps = np.diff(wall)
-    if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):  # newest first
+    wall, offset = survey.stamps.wall[own := _as_slice(rows)], survey.stamps.offset[own]
+    if np.count_nonzero(wall[1:] < wall[:-1]) > np.count_nonzero(wall[1:] > wall[:-1]):  # newest first
         wall, offset, row = wall[::-1], offset[::-1], row[::-1]
     time, clock, findings = survey.instants(wall, offset, options.timezone)
-    if not np.all(np.diff(time) >= 0):
+    if not (time[1:] >= time[:-1]).all():
         order = np.argsort(time, kind="stable")
         time, row = time[order], row[order]
     log = Log(time, row, {}, np.zeros(time.size, np.int8), np.zeros(time.size), fate, clock, place)
@@ -139,7 +143,7 @@ def _fill(
     own = [*binding.flows.values(), *binding.needed, *filter(None, [binding.own_energy])]
     for column in dict.fromkeys(own):
         values, unit, marks[column] = evidence.written[column.heading], evidence.unit(column), evidence.faults(column)
-        values = values if column in binding.needed else np.where(marks[column], np.nan, values)
+        values = values if column in binding.needed else evidence.clean(column)
         with np.errstate(over="ignore"):  # such values are fault codes
             log.readings[column] = unit.to_si(values) if unit else values.copy()
     flow, sheet = binding.needed[0], survey.sheet
@@ -151,7 +155,7 @@ def _fill(
     if isinstance(sheet, Long) or _spacing.is_staggered(log, binding):
         yield from _spacing.align(log, binding, options, marks, isinstance(sheet, Stack))
     else:
-        log.faults = np.maximum.reduce([marks[column] for column in binding.needed])
+        log.faults = reduce(np.maximum, [marks[column] for column in binding.needed])
         for values in log.readings.values():
             values[np.isinf(values)] = np.nan
         yield from (of_duplicates := _log.drop_duplicates(log, isinstance(sheet, Stack)))

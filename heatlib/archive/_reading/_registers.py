@@ -1,5 +1,7 @@
 """Cumulative registers: how they are told from amounts, and their dropouts, resets and jumps."""
 
+import math
+
 import numpy as np
 
 from heatlib._arrays import Array, Values
@@ -10,8 +12,8 @@ _LONGEST_DROPOUT, _MOST_FALLS = 5000, 20000
 
 
 def rises_and_falls(values: Array) -> tuple[int, int]:
-    steps = np.diff(_readings(values))
-    return int(np.count_nonzero(steps > 0)), int(np.count_nonzero(steps < 0))
+    level = _readings(values)
+    return int(np.count_nonzero(level[1:] > level[:-1])), int(np.count_nonzero(level[1:] < level[:-1]))
 
 
 def behaviour(values: Array, step: float, terse: bool) -> str:
@@ -25,10 +27,9 @@ def behaviour(values: Array, step: float, terse: bool) -> str:
         return "dead"
     if falling > min(0.1 * rising + 1, _MOST_FALLS) or rising < 2 * falling:
         return "amounts" if falling > 2 and 3 * falling >= rising else "doubtful"
-    level = _readings(values)
     if rising > 100:
         return "register"
-    steps = np.diff(level)
+    steps = np.diff(level := _readings(values))
     moves = steps[steps > 0]
     low = 2 * np.median(moves) < level[0] < 200 * np.median(moves) and (level.max() < 4 * level[0] or step > 0.9 * DAY)
     dips = np.any((steps < 0) & (level[1:] > level[:-1] / 2))
@@ -49,7 +50,7 @@ def interleaved(values: Array) -> int:
 def dropouts(values: Array) -> Values:
     """Return where a register dips or spikes and then comes back. A fall that it climbs on from is a reset."""
     bad = ~np.isfinite(values)
-    if values.size and values[0] != 0 and (values[1:] >= values[:-1]).all():
+    if _only_rises(values):
         return bad
     rows = np.flatnonzero(~bad)
     level, resume = values[rows], 0
@@ -69,6 +70,8 @@ def dropouts(values: Array) -> Values:
 
 
 def without_dropouts(values: Array) -> Array:
+    if _only_rises(values) and math.isfinite(values[-1] - values[0]):
+        return values
     bad = dropouts(values)
     return np.where(bad, np.nan, values) if bad.any() else values
 
@@ -86,6 +89,10 @@ def steps_of(values: Array, durations: Array) -> Array:
         lasting = np.nanmax(np.r_[0, np.minimum(rate[:-1], rate[1:])])
         most = max(100 * np.quantile(moving, 0.9, method="lower"), 10 * lasting)
     return np.where((steps < 0) | (rate > most), np.nan, steps)
+
+
+def _only_rises(values: Array) -> bool:
+    return bool(values.size and values[0] != 0 and (values[1:] >= values[:-1]).all())
 
 
 def _readings(values: Array) -> Array:

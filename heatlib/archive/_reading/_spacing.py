@@ -11,10 +11,12 @@ from heatlib.archive._reading._binding import Binding
 from heatlib.archive._reading._log import Log, conflicts
 from heatlib.archive._reading._registers import REGISTERS
 from heatlib.archive._reading._rows._clock import DAY, HOUR, spelled_time
+from heatlib.archive._reading._shared import once_for_the_same
 from heatlib.archive._reasons import CODES
 from heatlib.findings import Finding, assumption, remark
 
 
+@once_for_the_same
 def usual_steps(time: Array) -> Array:
     """Return for each row the step at which the logger was running, which may change along the file."""
     steps = np.diff(time) if time.size > 1 else np.ones(1)
@@ -38,9 +40,8 @@ def usual_steps(time: Array) -> Array:
 def is_staggered(log: Log, binding: Binding) -> bool:
     """Return whether most rows hold only some of the readings."""
     present = [~np.isnan(log.readings[column]) for column in binding.needed]
-    return bool(2 * np.logical_and.reduce(present).sum() < np.logical_or.reduce(present).sum()) and all(
-        map(np.any, present)
-    )
+    whole, begun = (np.count_nonzero(join.reduce(present)) for join in (np.logical_and, np.logical_or))
+    return bool(2 * whole < begun) and all(map(np.any, present))
 
 
 def space(log: Log, options: Options) -> Iterator[Finding]:
@@ -49,7 +50,8 @@ def space(log: Log, options: Options) -> Iterator[Finding]:
         log.reach, log.slack = np.minimum(np.diff(log.time, append=log.time[-1]), options.bridge or DAY), 1.0
         return
     log.reach = usual_steps(log.time)
-    if (slower := log.reach > 1.5 * log.reach.min()).any():
+    if log.reach.max() > 1.5 * log.reach.min():
+        slower = log.reach > 1.5 * log.reach.min()
         problem = (
             f"From {log.clock.text(log.time[np.argmax(slower)])}, {slower.sum()} rows are up to "
             f"{spelled_time(log.reach.max())} apart instead of {spelled_time(log.reach.min())}"

@@ -61,7 +61,7 @@ class Headings:
         self._has_steam = any("steam" in said.tags for said in meanings.values())
         ports = {port: [m for m in self.of("temperature") if self._port(m) == port] for port in ("inlet", "outlet")}
         self._paired = all(ports.values())
-        self.outlet_is_supply = False
+        self.outlet_is_supply, self._pipes = False, dict[str, str | None]()
         if self._paired:
             inlet, outlet = (
                 evidence.level(self.column(min(own, key=lambda m: len(m.extras)))) for own in ports.values()
@@ -105,6 +105,11 @@ class Headings:
 
     def pipe(self, said: Meaning) -> str | None:
         """Return the pipe that a heading points to; "" if to none, and None if to one that the station has not."""
+        if said.heading not in self._pipes:
+            self._pipes[said.heading] = self._pipe(said)
+        return self._pipes[said.heading]
+
+    def _pipe(self, said: Meaning) -> str | None:
         role, how = self.side(said)
         if said.pipe and (how != "word" or role in (None, self.pipes[said.pipe]) or role not in self.pipes.values()):
             return said.pipe

@@ -12,6 +12,7 @@ from heatlib._arrays import Array, Values
 from heatlib.archive._reading import _faults, _registers
 from heatlib.archive._reading._roles._columns import Column
 from heatlib.archive._reading._roles._units import column_unit, kind_of
+from heatlib.archive._reading._shared import once_for_the_same
 
 _MOST_ROWS, _PARTS = 20_000, 12
 _HEAT_CAPACITY = 4185.0
@@ -38,11 +39,8 @@ class Evidence:
 
     def __init__(self, time: Array, written: Mapping[str, Array], atmosphere: float, usual_degrees: str) -> None:
         self.written, self._time, self._atmosphere, self._degrees = written, time, atmosphere, usual_degrees
-        rows = np.flatnonzero(np.append(time[1:] > time[:-1], True))
-        if rows.size > _MOST_ROWS:  # drawn at random, since every nth row could always fall at night
-            rows = rows[np.unique(np.random.default_rng(0).integers(rows.size, size=_MOST_ROWS))]
-        self._rows, self._durations = rows, np.diff(time[rows])
-        self._every: Values = slice(None) if rows.size == time.size else rows
+        self._rows, self._durations, self._weights = _judged(time)
+        self._every: Values = slice(None) if self._rows.size == time.size else self._rows
         self._running: Values = slice(None)
         self._known: dict[Any, Any] = {}
 
@@ -61,16 +59,16 @@ class Evidence:
     def clean(self, column: Column) -> Array:
         """Return a column as written, with NaN for its faults."""
         values, faults = self.written[column.heading], self.faults(column)
-        return np.where(faults, np.nan, values) if faults.any() else values
+        return np.where(faults, np.nan, values) if np.count_nonzero(faults) else values
 
     def step(self, column: Column) -> float:
         """Return the usual time between a column's readings."""
         key = "step", column.heading
         if key not in self._known:
             values = self.written[column.heading]
-            time = self._time if np.isfinite(values[:2000]).all() else self._time[np.isfinite(values)]
-            steps = np.diff(time[:2000])
-            self._known[key] = _median(steps[steps > 0], 1.0)
+            self._known[key] = _first_step(
+                self._time if np.isfinite(values[:2000]).all() else self._time[np.isfinite(values)]
+            )
         return float(self._known[key])
 
     def behaviour(self, column: Column, terse: bool = False) -> str:
@@ -86,7 +84,10 @@ class Evidence:
 
     def is_dead(self, column: Column) -> bool:
         """Return whether a flow never flows, or a register never moves."""
-        return not np.any(self.rate(column) > 0)
+        key = "dead", column.heading, column.quantity, column.unit
+        if key not in self._known:
+            self._known[key] = not (self.rate(column) > 0).any()
+        return bool(self._known[key])
 
     def is_flat(self, column: Column) -> bool:
         """Return whether a column keeps to one value, or in a long log to a few, as a setpoint does."""
@@ -104,8 +105,8 @@ class Evidence:
         """From now on, take levels only while this flow runs. Pipes at rest cool down."""
         rate = self.rate(flow)
         rate = rate if np.isfinite(rate).all() else np.nan_to_num(rate)
-        running = np.append(rate > 0.2 * rate.mean(), False) if rate.size else np.zeros(1, bool)
-        self._running = running if running.any() else slice(None)
+        count = np.count_nonzero(running := rate > 0.2 * rate.sum() / max(rate.size, 1))
+        self._running = slice(count or None) if count in (0, rate.size) else np.flatnonzero(running)
         self._known = {key: value for key, value in self._known.items() if key[0] != "level"}
 
     def level(self, column: Column) -> float:
@@ -137,8 +138,8 @@ class Evidence:
         return self.rate(flow, self.level(supply)) * _HEAT_CAPACITY * difference
 
     def total(self, rate: Array) -> float:
-        total = float(rate @ self._weights())
-        return total if math.isfinite(total) else float(np.nansum(rate * self._weights()))
+        total = float(rate @ self._weights)
+        return total if math.isfinite(total) else float(np.nansum(rate * self._weights))
 
     def agreement(self, ours: Array, theirs: Array) -> Agreement:
         """Compare two rates over the time in which both are known."""
@@ -147,18 +148,12 @@ class Evidence:
         if not known.any():
             return Agreement(np.nan, np.nan)
         one, other = (
-            np.abs(np.add.reduceat((rate * self._weights())[known], np.unique(parts))) for rate in (ours, theirs)
+            np.abs(np.add.reduceat((rate * self._weights)[known], np.unique(parts))) for rate in (ours, theirs)
         )
         if not other.any():
             return Agreement(np.nan, np.nan)
         ratio = float(one.sum() / other.sum())
         return Agreement(ratio, float(np.abs(one - ratio * other).sum() / max(one.sum(), 1e-30)))
-
-    def _weights(self) -> Array:
-        if "weights" not in self._known:
-            longest = 20 * _median(self._durations[:2000], 0.0)
-            self._known["weights"] = np.minimum(self._durations, max(longest, 3600))
-        return np.asarray(self._known["weights"])
 
     def _held(self, column: Column) -> Array:
         """Return the latest reading at each judged row, in SI."""
@@ -173,6 +168,22 @@ class Evidence:
             unit = self.unit(column)
             self._known[key] = unit.to_si(held) if unit else held
         return np.asarray(self._known[key])
+
+
+@once_for_the_same
+def _judged(time: Array) -> tuple[Values, Array, Array]:
+    """Return the rows to judge, the time between them, and its weight in a total, in which a long hole has little."""
+    rows = np.flatnonzero(np.append(time[1:] > time[:-1], True))
+    if rows.size > _MOST_ROWS:  # drawn at random, since every nth row could always fall at night
+        rows = rows[np.unique(np.random.default_rng(0).integers(rows.size, size=_MOST_ROWS))]
+    durations = np.diff(time[rows])
+    return rows, durations, np.minimum(durations, max(20 * _median(durations[:2000], 0.0), 3600))
+
+
+@once_for_the_same
+def _first_step(time: Array) -> float:
+    steps = np.diff(time[:2000])
+    return _median(steps[steps > 0], 1.0)
 
 
 def _finite(values: Array) -> Array:

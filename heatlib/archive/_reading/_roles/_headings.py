@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from heatlib.archive._reading._roles import _units
 from heatlib.archive._reading._roles._units import QUANTITIES, kind_of
@@ -39,12 +39,12 @@ class Meaning:
     pipe: str
     times: bool
 
-    @property
+    @cached_property
     def extras(self) -> frozenset[str]:
         """All that tells this column from another of its quantity and side."""
         return self.plant | self.circuit | self.unknown
 
-    @property
+    @cached_property
     def has_unit(self) -> bool:
         return bool(self.quantity and kind_of(self.unit, self.quantity))
 

@@ -200,7 +200,7 @@ class Mapping:
                 bool(c.said.tags & {"preferred", "heat"}),
             )
 
-        top = [c for c in found if standing(c) == max(map(standing, found))]
+        top = found if len(found) < 2 else [c for c in found if standing(c) == max(map(standing, found))]
         return Pick(Column("energy", ""), top if len(top) == 1 else [], settled=len(top) == 1)
 
     def _consult_own_count(self) -> None:

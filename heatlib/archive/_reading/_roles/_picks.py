@@ -119,6 +119,8 @@ def pressure(
     role: Column, candidates: list[Candidate], headings: Headings, flow: Meaning | None, celsius: float
 ) -> Pick:
     """Steam needs its pressure. Water hardly does, so there a doubtful column is left unused, and never asked about."""
+    if not candidates:
+        return Pick(role)
     evidence = headings.evidence
     steam = _is_steam(headings, role.pipe, flow) and headings.pipes[role.pipe] != "return"
     boils = water.saturation_pressure(water.ZERO_CELSIUS + celsius) if 0 < celsius < 100 and not steam else 0.0

@@ -93,9 +93,10 @@ class Outcome:
         """Return the column with a unit that its values fit, asking for one if need be; None if it is given up."""
         known, said = kind_of(column.unit, column.quantity), self._meanings[column.heading]
         factor, bare = multiplier(column.unit)
+        if known and not (said.times and column.unit == said.unit and factor != 1):
+            return column
         name, field = described(self._sheet, column.heading), f"columns.{column.role}"
-        fitting = self._fitting_units(column) if not known else []
-        if known and said.times and column.unit == said.unit and factor != 1:
+        if known:
             inverse = replace(column, unit=scaled(1 / factor, bare))
             if column.quantity == "temperature" and self._evidence.level(column) > 700:
                 self._inverse, column = True, inverse
@@ -111,8 +112,7 @@ class Outcome:
                 assumption("multiplier-assumed", problem, field, "give its unit if the inverse is meant")
             )
             return column
-        if known:
-            return column
+        fitting = self._fitting_units(column)
         degrees = "K" if column.quantity == "temperature_difference" else "°C"
         if not column.unit and self._metric and column.quantity.startswith("temperature") and degrees in fitting:
             problem = f"The column {quoted(column.heading)} has no unit; it is read in {degrees}, as the file is metric"
@@ -164,9 +164,12 @@ class Outcome:
     def _settled(self, column: Column, settled: bool) -> Column:
         """Return the column as a register or as amounts, whichever its values show; ask if they do not."""
         evidence, said = self._evidence, self._meanings[column.heading]
-        name, field = described(self._sheet, column.heading), f"columns.{column.role}"
-        if evidence.is_empty(column.heading) or not settled:
+        if evidence.is_empty(column.heading) or not settled or column.quantity not in ("flow", *_registers.REGISTERS):
             return column
+        terse = not said.tags & {"volume", "mass", "energy", "flow"}
+        if column.quantity != "flow" and evidence.behaviour(column, terse) == "register":
+            return column
+        name, field = described(self._sheet, column.heading), f"columns.{column.role}"
         if column.quantity == "flow" and column.basis != "given":
             values = evidence.clean(column)
             rising, falling = _registers.rises_and_falls(values)
@@ -183,26 +186,26 @@ class Outcome:
                 ]
                 problem = f"The column {name} is named like a rate, but only ever rises"
                 self.findings.append(ask("rate-or-register", problem, field, answers))
-        if column.quantity not in _registers.REGISTERS:
+        if column.quantity == "flow":
             return column
         amounts = replace(column, quantity="energy_amount" if column.quantity == "energy" else "amount")
         stated = column.basis == "given" or column.quantity == "temperature_register" or "cumulative" in said.tags
-        shown = evidence.behaviour(column, terse=not said.tags & {"volume", "mass", "energy", "flow"})
-        rising, falling = _registers.rises_and_falls(evidence.clean(column)) if shown != "register" else (1, 0)
+        shown = evidence.behaviour(column, terse)
+        rising, falling = _registers.rises_and_falls(evidence.clean(column))
         if shown in ("amounts", "doubtful") and (count := _registers.interleaved(evidence.clean(column))):
             problem = (
                 f"The column {name} looks like {count} registers that take turns, so the file holds several meters"
             )
             self.findings.append(error("which-meter", problem, "meter", "add a column that tells them apart"))
             return column
-        if column.quantity == "energy" and not stated and shown != "register":
+        if column.quantity == "energy" and not stated:
             # It is only compared, so it follows the flow instead of raising a question.
             flow = self._mapping.flows[0].column
             by_row = flow and (
                 flow.quantity == "amount" or (flow.quantity != "flow" and evidence.behaviour(flow) == "amounts")
             )
             return amounts if shown in ("amounts", "doubtful") or by_row else column
-        if shown == "register" or (shown in ("rising", "dead") and (stated or self._is_confirmed(column))):
+        if shown in ("rising", "dead") and (stated or self._is_confirmed(column)):
             return column
         if shown == "amounts" and not stated:
             return (

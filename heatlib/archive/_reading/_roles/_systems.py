@@ -18,6 +18,7 @@ from heatlib.findings import Finding, assumption, quoted, remark
 # What EN 1434 assumes, and the winter value of the metering rules.
 _PRESSURE, _COLD_WATER = "1.6 MPa", "5 °C"
 _STAND_IN = "# Made for an archive that came without a station. Its readings take the place of the values here.\n"
+_GLYCOL, _STEAM = r"\w*(gl[yi][ck]ol|гл[иі]кол|antifreeze|антифриз)\w*", r"\b(steam|dampf|vapeur|stoom|пар)\b"
 _HOTTEST_WATER, _NEAR_SATURATION = 155.0, 3.0
 
 
@@ -58,9 +59,9 @@ class Recognition:
         meanings, used = self._mapping.headings.meanings, {column.heading for column in self.columns}
         # A concentration, as against the readings of a heat pump's brine side.
         named = [h for h, said in meanings.items() if "glycol" in said.tags and (h in used or not said.has_unit)]
-        noted = re.search(r"(?i)\w*(gl[yi][ck]ol|гл[иі]кол|antifreeze|антифриз)\w*", self._notes)
+        noted = _noted(_GLYCOL, self._notes)
         if named or noted or (min(ends := (self._level("supply"), self._level("return"))) < -1 and max(ends) < 20):
-            source = f"The column {listed(named[:1])}" if named else f"The file's {quoted(noted[0])}" if noted else ""
+            source = f"The column {listed(named[:1])}" if named else f"The file's {quoted(noted)}" if noted else ""
             cause = f"{source} speaks of glycol" if source else "The flow is below 0 °C, as glycol can be"
             problem = f"{cause}. heatlib computes water and steam only, and glycol carries up to a fifth less heat"
             answers = choices("system", {"closed": "plain water after all"}) if source else []
@@ -68,12 +69,13 @@ class Recognition:
 
     def _water(self) -> None:
         supply, back = self._level("supply"), self._level("return")
-        asked, noted = not self._options.system, re.search(r"(?i)\b(steam|dampf|vapeur|stoom|пар)\b", self._notes)
+        asked, noted = not self._options.system, _noted(_STEAM, self._notes)
         boiling = _boiling(self._level("supply", "pressure")) - 1
         unplaced = [
             c.column for pick in self._mapping.temperatures.values() if not pick.settled for c in pick.contenders
         ]
-        hottest = np.nanmax([0, supply, *(self._evidence.level(c) for c in unplaced if c.quantity == "temperature")])
+        # No NaN is greater than the 0 that comes first.
+        hottest = max(0, supply, *(self._evidence.level(c) for c in unplaced if c.quantity == "temperature"))
         if (
             asked
             and not self._station
@@ -105,7 +107,7 @@ class Recognition:
             )
         if not backwards or np.isnan(supply):
             return
-        cold = not max(supply, np.nan_to_num(back)) > 30
+        cold = not max(supply, back) > 30
         worded = out and self._mapping.headings.side(self._mapping.headings.meanings[out.heading])[1] == "word"
         if cold and ("chilled" in self._tags or (worded and supply < 16)):
             self.system = "cooling"
@@ -276,6 +278,12 @@ def is_stand_in(calculation: station.Calculation) -> bool:
 @lru_cache(maxsize=16)
 def _calculated(text: str) -> station.Calculation:
     return station.calculate(station.loads(text))
+
+
+@lru_cache(maxsize=4)
+def _noted(pattern: str, notes: str) -> str:
+    found = re.search(pattern, notes, re.IGNORECASE)
+    return found[0] if found else ""
 
 
 def _boiling(pressure: float) -> float:

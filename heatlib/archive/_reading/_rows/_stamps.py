@@ -98,7 +98,32 @@ def looks_like_clock(cell: str) -> bool:
 
 def read_moments(cells: Any, heading: str, order: str | None) -> Stamps:
     """Read dates with their times, as seconds since 1970."""
-    # Every reading of a date such as 01/02/24 is kept, until the column shows which is meant.
+    period = _period(cells)
+    readings, offset, marks, ranged = _every_reading(cells[:period])
+    if period < len(cells):
+        readings = np.tile(readings, -(-len(cells) // period))[:, : len(cells)]
+        offset = np.resize(offset, len(cells)) if offset.flags.writeable else np.broadcast_to(np.nan, len(cells))
+    offset, ranged = _offsets_or_ranges(offset, ranged)
+    if not marks:
+        return Stamps(readings[0], offset, ranged)
+    order, findings = (order, ()) if order else _order_shown(readings, cells, heading, marks)
+    return Stamps(readings[_ORDERS.index(order)].copy(), offset, ranged, order, findings)
+
+
+def _period(cells: Any) -> int:
+    """Return after how many rows the times repeat, as they do if one meter follows another; or else their number."""
+    again = np.flatnonzero(cells[1:_PIECE] == cells[:1])
+    period, letters = 1 + int(again[0]) if again.size else len(cells), cells.view(np.uint8)
+    shift, size = period * cells.itemsize, _PIECE * cells.itemsize
+    pieces = ((letters[at : at + size], at - shift) for at in range(shift, letters.size, size))
+    return period if all(np.array_equal(piece, letters[at : at + piece.size]) for piece, at in pieces) else len(cells)
+
+
+def _every_reading(cells: Any) -> tuple[Array, Array, set[str], bool]:
+    """Return the times, their offsets from UTC, the marks inside dates such as 01/02/24, and whether they are ranges.
+
+    Each way of reading such dates gives a row of times, until the column shows which is meant.
+    """
     offset = np.broadcast_to(np.nan, len(cells))  # takes no memory until a zone is met
     readings = offset[None].copy()
     marks, ranged = set[str](), False
@@ -126,11 +151,7 @@ def read_moments(cells: Any, heading: str, order: str | None) -> Stamps:
         if np.isfinite(ahead).any():
             offset = offset if offset.flags.writeable else offset.copy()
             offset[rows] = ahead
-    offset, ranged = _offsets_or_ranges(offset, ranged)
-    if not marks:
-        return Stamps(readings[0], offset, ranged)
-    order, findings = (order, ()) if order else _order_shown(readings, cells, heading, marks)
-    return Stamps(readings[_ORDERS.index(order)].copy(), offset, ranged, order, findings)
+    return readings, offset, marks, ranged
 
 
 def read_clocks(cells: Any) -> Stamps:

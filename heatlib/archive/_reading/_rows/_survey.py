@@ -107,10 +107,15 @@ class Survey:
         """The file's title, and the text in its first rows."""
         return " ".join([self.sheet.title, *(cell for row in self.sheet.preview[:3] for cell in row)])
 
+    @cached_property
+    def preview(self) -> dict[str, list[str]]:
+        """The first cells of each column."""
+        return {h: [row[n] for row in self.sheet.preview[:5]] for n, h in enumerate(self.sheet.headings)}
+
     def instants(self, wall: Array, offset: Array, timezone: str | None) -> tuple[Array, Clock, list[Finding]]:
         """Return `_clock.instants`. The meters of one file mostly share their times, so the last are kept."""
         last = self._instants
-        if not (last and np.array_equal(last[0], wall) and np.array_equal(last[1], offset, equal_nan=True)):
+        if not (last and np.array_equal(last[0], wall) and _are_same(last[1], offset)):
             last = wall, offset, instants(wall, offset, timezone)
         self._instants = last if len(self.meters) > 1 else ()
         return last[2][0], last[2][1], list(last[2][2])
@@ -179,3 +184,9 @@ class Survey:
         problem = f"Rows with no readable time, or with stray cells, are left out ({lost.size}): {example}"
         found = remark("rows-without-time", problem, mend="check that they are only totals and notes")
         return [replace(found, kind="assumption" if lost.size < 2 else "warning")] if lost.size else []
+
+
+def _are_same(offsets: Array, others: Array) -> bool:
+    """Times with no zone have one NaN, broadcast."""
+    rows = slice(None) if any((*offsets.strides, *others.strides)) else slice(1)
+    return offsets[rows].tobytes() == others[rows].tobytes()
