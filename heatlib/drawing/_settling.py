@@ -34,12 +34,12 @@ def settling(layout: Layout, beta: float) -> Chart:
     left = _decay(part.fitting.kind, evened)
     width = end / 11
     last = max(device - 1.3 * width, 0)  # the last profile is the one that meets the device
-    for at in np.linspace(0, last, int(last / (1.45 * width)) + 1):
-        speed = at + width * _profile(part.fitting.kind, at, left(at))
-        chart.polygon(speed, _ACROSS, colour=5, opacity=0.4).line(speed, _ACROSS, colour=0)
-        chart.line(at + width * _DEVELOPED, _ACROSS, colour="ink", dash="dot", width=1)
-    for side in (1, -1):
-        chart.line([device] * 2, [side * beta, side * 1.25], colour=1, width=5)
+    places = np.linspace(0, last, int(last / (1.45 * width)) + 1)
+    speeds = _apart([at + width * _profile(part.fitting.kind, at, left(at)) for at in places])
+    across = _apart([_ACROSS] * places.size)
+    chart.polygon(speeds, across, colour=5, opacity=0.4).line(speeds, across, colour=0)
+    chart.line(_apart([at + width * _DEVELOPED for at in places]), across, colour="ink", dash="dot", width=1)
+    chart.line([device] * 5, [-1.25, -beta, np.nan, beta, 1.25], colour=1, width=5)
     chart.note(device, 1.5, "device", colour=1)
     if 0 < evened < end:
         chart.line([evened] * 2, [-1, 1], colour=2, width=5, dash="dot").note(evened, -1.35, "conditioner", colour=2)
@@ -56,6 +56,11 @@ def settling(layout: Layout, beta: float) -> Chart:
     along = np.linspace(0, end, 200)
     chart.line(along, left(along), colour=0, dash="dash")
     return chart.points(device, left(device), f"device at {device:.3g} D", colour=1)
+
+
+def _apart(curves: list[Array]) -> Array:
+    """Join curves into one with gaps, which is quicker to draw than many."""
+    return np.concatenate([np.r_[curve, np.nan] for curve in curves])
 
 
 def _decay(kind: str, evened: float) -> Callable[[Values], Values]:

@@ -1,7 +1,10 @@
 """Controls that put the questions of `heatlib.study`. Each method returns arguments for one of its functions."""
 
 import json
+import re
+import time
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from heatlib import measures, units
@@ -25,6 +28,8 @@ _MOST_CHANGES = 8
 _MOST_CHOICES = 9
 _NO_UNIT = units.Unit("", 1.0, 0.0, None)
 _VALUES_HELP = "A range, as in 50..90 °C, or a list, as in 50; 60; 70 °C. Any unit of its kind will do."
+_NUMBER = re.compile(r"(?<=': ')[-\d.]+")
+_PROGRESS_SECONDS = 0.25
 _HOLD_HELP = "What stays as it is while the input changes. For a new bore or device, hold the flow."
 _RESULT_HELP = "The figure to watch. Yearly ones follow the station's load profile and prices."
 
@@ -34,7 +39,9 @@ class StudyForm:
 
     def __init__(self, page: Page, editor: StationEditor) -> None:
         self._page, self._editor = page, editor
-        self._inputs = page.cached("inputs", editor.file, lambda: {own.path: own for own in inputs_of(editor.file)})
+        # Which inputs there are does not depend on the numbers, which a slider changes.
+        offered = page.cached("inputs", _NUMBER.sub("", repr(editor.file.data)), lambda: inputs_of(editor.file))
+        self._inputs = {own.path: replace(own, _file=editor.file) for own in offered}
         self._suggested: dict[str, str] = {}
 
     def sweep(self, path: str | None = None) -> dict[str, Any]:
@@ -138,11 +145,12 @@ class StudyForm:
 
         With `files`, which is for a tab's main study, also offer the station's own keys and the downloads.
         """
-        page, file = self._page, self._editor.file
+        page, file, said = self._page, self._editor.file, time.monotonic()
 
         def progress(done: int, total: int) -> None:
-            if (percent := 100 * done // total) // 5 != page.memory.get("study-progress"):
-                page.memory["study-progress"] = percent // 5
+            nonlocal said
+            if time.monotonic() - said > _PROGRESS_SECONDS:
+                said = time.monotonic()
                 page.progress(f"{done} of {total} cases")
 
         if files:
