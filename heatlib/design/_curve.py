@@ -16,6 +16,7 @@ from heatlib.design._range import at_flows
 from heatlib.findings import InputError, error
 from heatlib.tables import Table
 from heatlib.uncertainty import Budget, Equipment, Instrument, Model, model_of, standard_range
+from heatlib.uncertainty._sources import model_like
 
 REASONS = {
     "beta": "β outside the device's limits",
@@ -54,6 +55,15 @@ class Curve(Pictured):
         meters = replace(self, upper=upper)
         vars(meters)["_ends"] = self._ends  # no flow depends on the transmitter
         return meters
+
+    def _after(self, other: "Curve") -> "Curve":
+        """Return these meters, with the other pipes as a curve of the same duty for another device has found them."""
+        duty, model = self.duty, other._profile_model
+        own = replace(model.system.pipes[duty.pipe], meter=duty.meter)
+        system, equipment = self.equipped(replace(model.system, pipes={**model.system.pipes, duty.pipe: own}))
+        system = system.with_flows({duty.pipe: duty.max_flow * np.array([load.share for load in duty.profile])})
+        vars(self)["_profile_model"] = model_like(model, duty.pipe, system, equipment, duty.rules)
+        return self
 
     @property
     def bore(self) -> Array:

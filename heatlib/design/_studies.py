@@ -142,9 +142,11 @@ def front(duty: Duty, points: int = 40, *, among: Iterable[str] | None = None) -
     The duty's loss limit is set aside, since its price is the question.
     """
     duty, parts = replace(duty, objective="energy", max_loss=np.inf, rules=duty.rules.unrecorded()), []
+    meters = None
     for name in among or devices.TITLES:
         own = duty.with_device(name)
-        meters = curve(own, across(own, points))
+        fresh = curve(own, across(own, points))
+        meters = fresh._after(meters) if meters else fresh
         if meters.allowed.any():
             columns = (
                 np.full(points, name),

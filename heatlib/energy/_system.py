@@ -97,6 +97,11 @@ def evaluate(system: System, *, extrapolate: bool = False, past_limits: bool = F
     unchecked, for derivatives and for drawing what is forbidden.
     """
     pipes = {name: _evaluate_pipe(pipe, extrapolate, past_limits) for name, pipe in system.pipes.items()}
+    return assembled(system, pipes)
+
+
+def assembled(system: System, pipes: dict[str, PipeResult]) -> Result:
+    """Return the result of `system`, given those of its pipes."""
     heat_flow: Values = floats(0)
     for sign, carrier, source in system.terms:
         if pipes[carrier].mass_flow is None:

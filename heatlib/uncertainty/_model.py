@@ -94,12 +94,15 @@ class Model(Shown):
 
     @cached_property
     def _slopes(self) -> dict[str, Slopes]:
+        return self._slopes_of(self.system)
+
+    def _slopes_of(self, part: energy.System) -> dict[str, Slopes]:
         spreads: dict[str, Values] = {}
         for source in self.inputs:
             for variable, effect in source.effects.items():
                 spreads[variable] = np.hypot(spreads.get(variable, 0.0), effect * source.uncertainty)
         with np.errstate(invalid="ignore"):
-            return slopes(self.system, self.result, spreads)
+            return slopes(part, self.result, spreads)
 
     def _value(self, result: energy.Result, of: str) -> Values:
         values = {"heat_flow": result.heat_flow, "drawn_off_flow": result.drawn_off_flow}

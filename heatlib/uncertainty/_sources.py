@@ -8,6 +8,7 @@ import numpy as np
 
 from heatlib import energy, flow, water
 from heatlib._arrays import Values, where
+from heatlib.energy._system import assembled
 from heatlib.findings import InputError, error
 from heatlib.rules import Rules
 from heatlib.uncertainty import _wet_steam, limits
@@ -31,7 +32,20 @@ def model_of(system: energy.System, equipment: Equipment, rules: Rules | None = 
 
     Without `check`, the equipment's own correlations are taken as possible, and skipped where an input is absent.
     """
-    sources = _Sources(system, equipment, rules or Rules())
+    return _model(_Sources(system, equipment, rules or Rules(), energy.evaluate(system, extrapolate=True)), check)
+
+
+def model_like(other: Model, pipe: str, system: energy.System, equipment: Equipment, rules: Rules) -> Model:
+    """Return the unchecked `model_of` a station that differs from `other` in one `pipe`, solving only that again."""
+    alone = energy.evaluate(energy.System({pipe: system.pipes[pipe]}, ()), extrapolate=True)
+    model = _model(_Sources(system, equipment, rules, assembled(system, {**other.result.pipes, **alone.pipes})), False)
+    kept = {variable: own for variable, own in other._slopes.items() if variable.rpartition(".")[0] != pipe}
+    vars(model)["_slopes"] = kept | model._slopes_of(energy.System({pipe: system.pipes[pipe]}, ()))
+    return model
+
+
+def _model(sources: "_Sources", check: bool) -> Model:
+    system, equipment = sources.system, sources.equipment
     with np.errstate(invalid="ignore", divide="ignore"):  # a bad point is NaN already
         inputs = {source.name: source for source in sources.inputs() if np.count_nonzero(source.uncertainty)}
         links = {frozenset((c.first, c.second)): c for c in sources.correlations(inputs)}
@@ -47,9 +61,8 @@ def model_of(system: energy.System, equipment: Equipment, rules: Rules | None = 
 
 
 class _Sources:
-    def __init__(self, system: energy.System, equipment: Equipment, rules: Rules) -> None:
-        self.system, self.equipment, self.rules = system, equipment, rules
-        self.result = energy.evaluate(system, extrapolate=True)
+    def __init__(self, system: energy.System, equipment: Equipment, rules: Rules, result: energy.Result) -> None:
+        self.system, self.equipment, self.rules, self.result = system, equipment, rules, result
         # The part of each C's uncertainty that belongs to the equation, and so can be shared.
         self._of_equation: dict[str, Values] = {}
 

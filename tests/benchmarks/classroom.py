@@ -3,6 +3,7 @@
 An argument gives another number of pages.
 """
 
+import re
 import sys
 import time
 
@@ -39,7 +40,8 @@ def is_right(visitor, name, moved):
     exec("\n".join([*definitions, last]), names)
     if "view" not in names:  # plain ipywidgets
         names["supply"].value = int(moved[1])
-        return names["answer"].value in visitor.settle().dashboard.inner_text() and not visitor.problems
+        answer = re.sub("<.*?>", "", names["answer"].value)
+        return answer in visitor.settle().dashboard.inner_text() and not visitor.problems
     dashboard = names["Dashboard"](names["view"])
     expected = (dashboard.set(*moved) if moved else dashboard).metrics
     shown = dict(visitor.settle().dashboard.locator("[data-metric]").evaluate_all(METRICS))

@@ -49,3 +49,16 @@ def test_the_thesis_s_stepping_keeps_to_its_quadratic():
     assert steps.fitted_loss[at] / KGF == pytest.approx(6300 * (-0.7487 * beta**2 - 0.1922 * beta + 1.014), abs=0.1)
     assert steps.accepted[at] and not steps.accepted[at + 1 :].any()
     assert steps.uncertainty[steps.best] == steps.uncertainty[steps.accepted].min()
+
+
+@pytest.mark.parametrize(("example", "pipe"), [("thesis", "return"), ("full-station", "supply")])
+def test_the_front_gives_each_device_what_its_own_curve_does(example, pipe):
+    """The front solves the other pipes once for all devices; a curve on its own solves everything."""
+    duty = station.duty(example, pipe, objective="energy")
+    front = design.front(duty, 8)
+    assert len(set(front.device)) > 3
+    for name in set(front.device):
+        own = front.device == name
+        alone = design.curve(duty.with_device(name), front.beta[own])
+        assert front.uncertainty[own] == pytest.approx(alone.uncertainty, rel=1e-7)
+        assert front.pumping_cost[own] == pytest.approx(alone.pumping_cost, rel=1e-7)

@@ -42,22 +42,25 @@ heatlib.labels ??= (() => {
       this.cells = new Uint8Array(this.columns * (Math.ceil(height / CELL) + 1));
     }
 
-    // Calls `visit` for each cell of a box until it returns true.
-    some(x, y, width, height, visit) {
+    // The columns and rows of a box's cells.
+    cellsOf(x, y, width, height) {
       const [left, right] = [Math.max(0, Math.floor(x / CELL)), Math.min(this.columns - 1, Math.floor((x + width) / CELL))];
-      const bottom = Math.min(this.cells.length / this.columns - 1, (y + height) / CELL);
-      for (let row = Math.max(0, Math.floor(y / CELL)); row <= bottom; row++) {
-        for (let at = row * this.columns + left; at <= row * this.columns + right; at++) if (visit(at)) return true;
-      }
-      return false;
+      return { left, right, top: Math.max(0, Math.floor(y / CELL)), bottom: Math.min(this.cells.length / this.columns - 1, (y + height) / CELL) };
     }
 
     cover(x, y, width, height, owner) {
-      this.some(x, y, width, height, (at) => { this.cells[at] = this.cells[at] && this.cells[at] !== owner ? SHARED : owner; });
+      const { cells, columns } = this, { left, right, top, bottom } = this.cellsOf(x, y, width, height);
+      for (let row = top; row <= bottom; row++) {
+        for (let at = row * columns + left; at <= row * columns + right; at++) cells[at] = cells[at] && cells[at] !== owner ? SHARED : owner;
+      }
     }
 
     taken(x, y, width, height, except = 0) {
-      return this.some(x, y, width, height, (at) => this.cells[at] && this.cells[at] !== except);
+      const { cells, columns } = this, { left, right, top, bottom } = this.cellsOf(x, y, width, height);
+      for (let row = top; row <= bottom; row++) {
+        for (let at = row * columns + left; at <= row * columns + right; at++) if (cells[at] && cells[at] !== except) return true;
+      }
+      return false;
     }
 
     // Covers the part of a path that is inside `frame`, and returns points along that part.
