@@ -133,9 +133,13 @@ class Parsed(Reader):
 
 def read_quantity(value: Any, kind: str | None, context: Mapping[str, Any]) -> Quantity:
     try:
-        return units.parse(value, kind, context.get("atmosphere", units.STANDARD_ATMOSPHERE))
+        parse = _parsed if type(value) is str and len(value) < 100 else units.parse
+        return parse(value, kind, context.get("atmosphere", units.STANDARD_ATMOSPHERE))
     except units.UnitError as fault:
         raise refuse(fault.code, fault.problem, fault.mend) from None
+
+
+_parsed = lru_cache(maxsize=1024)(units.parse)  # under a slider all of a file's values but one stay as they are
 
 
 Pressure = Annotated[Quantity, Measured("pressure")]

@@ -138,7 +138,9 @@ async def _looking_again(get_msg: Callable[..., Awaitable[Any]], timeout: float 
 def kernel_environment() -> dict[str, str]:
     """A class shares the cores, and the arrays here are too small for threads to pay. The page draws figures itself."""
     served = {"SERVER_SOFTWARE": f"voila/{version('voila')}", "QUERY_STRING": "", "PLOTLY_RENDERER": "plotly_mimetype"}
-    return {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ) | served
+    # Otherwise glibc hands every freed array back to the system, and each redraw pays for fresh pages.
+    memory = {"MALLOC_MMAP_THRESHOLD_": "4000000", "MALLOC_TRIM_THRESHOLD_": "32000000"}
+    return {"OPENBLAS_NUM_THREADS": "1"} | memory | dict(os.environ) | served
 
 
 def is_failure(output: Output) -> bool:
