@@ -12,7 +12,16 @@ ROOT = Path(__file__).parents[2]
 START = (
     f"import sys; sys.path.insert(0, {str(ROOT)!r})\nfrom tests.charts import gallery\nfrom heatlib.workbook import *\n"
 )
+CURVES = """
+import numpy as np
+def view(page):
+    x = np.arange(page.slider("Points", 1, 20, 12, 1))
+    chart = Chart("Curves", "x", "y", x_range=(0, 20), y_range=(-1, 1))
+    page.chart(chart.line(x, np.where(x == x.size // 2, np.nan, np.sin(x)), "with a gap").points(x, np.cos(x), "dots"))
+Dashboard(view)
+"""
 NOTEBOOKS = {
+    "curves": [START + CURVES],
     "index": [START + "Dashboard(gallery.view)", "gallery.whiskers()"],
     "boxed": [
         START + "import ipywidgets as w\n"
@@ -94,3 +103,16 @@ def test_a_dashboard_works_inside_a_box_that_starts_closed(visitor):
 def test_a_chart_out_of_sight_is_brought_up_to_date_too(visitor):
     visitor.open("index.ipynb").click("The rest").click("US")
     assert visitor.dashboard.locator(".ytitle").all_text_contents()[-2:] == ["Energy, MMBtu", "y"]
+
+
+@pytest.mark.parametrize("points", [2, 19])
+def test_curves_that_move_between_fixed_axes_end_as_if_drawn_afresh(visitor, points):
+    shapes = """plot => [...plot.querySelectorAll('.scatterlayer path')].map(
+        path => [path.getAttribute('d'), path.getAttribute('transform'), getComputedStyle(path).opacity])"""
+    plot = visitor.open("curves.ipynb").dashboard.locator(".hl-plot")
+    first = plot.evaluate(shapes)
+    visitor.slide("Points", points).page.wait_for_url(lambda address: f"={points}" in address)
+    moved = plot.evaluate(shapes)
+    visitor.page.reload()
+    visitor.settle()
+    assert first != moved == plot.evaluate(shapes)

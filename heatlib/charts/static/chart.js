@@ -102,10 +102,11 @@ heatlib.Figure ??= class {
     this.plot.on("plotly_click", ({ points: [point] }) => point && this.spec.click && this.act(this.spec.click, [point.x, point.y, point.fullData.yaxis]));
   }
 
-  // A map is slow to paint. Between fixed axes, points and curves can move over it while all else stays.
+  // Axes and maps are slow to paint. Between fixed axes, points and curves can move while all else stays.
   backdrop(data, layout) {
     const fixed = Object.entries(layout).every(([name, axis]) => !/^[xy]axis/.test(name) || axis.range);
-    if (!fixed || !data.some(({ z }) => z)) return {};
+    const bare = ({ type, fill, error_x, error_y }) => type === "scatter" && !(fill || error_x || error_y);
+    if (!fixed || !(data.some(({ z }) => z) || data.every(bare))) return {};
     return { backdrop: JSON.stringify([layout, data.map((trace) => (trace.type === "scatter" ? { ...trace, x: 0, y: 0 } : trace))]) };
   }
 
