@@ -93,7 +93,10 @@ heatlib.Figure ??= class {
     if (this.drawn.backdrop && this.drawn.backdrop === before?.backdrop) {
       const traces = data.flatMap(({ type }, n) => (type === "scatter" ? [n] : []));
       const still = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
-      await Plotly.animate(this.plot, { traces, data: traces.map((n) => ({ x: data[n].x, y: data[n].y })) }, still).catch(() => {});
+      const { calcdata } = this.plot;
+      const moved = Plotly.animate(this.plot, { traces, data: traces.map((n) => ({ x: data[n].x, y: data[n].y })) }, still).catch(() => {});
+      // Plotly mostly moves them at once, but says so only frames later, and the labels would lag.
+      if (this.plot.calcdata === calcdata) await moved;
     } else await Plotly.react(this.plot, { data, layout, config: { displayModeBar: false, typesetMath: false } });
     if (!this.plot._fullLayout) return; // removed meanwhile
     this.label();
