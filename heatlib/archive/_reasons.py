@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from heatlib._arrays import Values
+
 REASONS = {
     "used": "Used",
     "bridged": "Used, across a gap before it",
@@ -26,3 +28,10 @@ CODES = {reason: np.int8(code) for code, reason in enumerate(REASONS)}
 LAST_COUNTED = CODES["extrapolated"]
 # How a chart labels a stretch that is in the sum, but in doubt.
 SPANS = {"bridged": "bridged", "reversed": "return hotter", "extrapolated": "extrapolated", "gap": "gap"}
+
+
+def account_of(fate: Values) -> dict[str, int]:
+    """Return how many rows have each reason that occurs."""
+    counts = np.bincount(fate[fate != CODES["used"]], minlength=len(CODES))  # nearly all are used, and counting is slow
+    counts[CODES["used"]] = fate.size - counts.sum()
+    return {reason: count for reason, count in zip(CODES, counts.tolist(), strict=True) if count}

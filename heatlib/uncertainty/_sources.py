@@ -37,10 +37,11 @@ def model_of(system: energy.System, equipment: Equipment, rules: Rules | None = 
 
 def model_like(other: Model, pipe: str, system: energy.System, equipment: Equipment, rules: Rules) -> Model:
     """Return the unchecked `model_of` a station that differs from `other` in one `pipe`, solving only that again."""
-    alone = energy.evaluate(energy.System({pipe: system.pipes[pipe]}, ()), extrapolate=True)
-    model = _model(_Sources(system, equipment, rules, assembled(system, {**other.result.pipes, **alone.pipes})), False)
+    alone = energy.System({pipe: system.pipes[pipe]}, ())
+    pipes = {**other.result.pipes, **energy.evaluate(alone, extrapolate=True).pipes}
+    model = _model(_Sources(system, equipment, rules, assembled(system, pipes)), check=False)
     kept = {variable: own for variable, own in other._slopes.items() if variable.rpartition(".")[0] != pipe}
-    vars(model)["_slopes"] = kept | model._slopes_of(energy.System({pipe: system.pipes[pipe]}, ()))
+    vars(model)["_slopes"] = kept | model._slopes_of(alone)
     return model
 
 

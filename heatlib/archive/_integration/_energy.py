@@ -21,7 +21,7 @@ from heatlib.archive._reading._roles._columns import CLOSED_PIPES, Column
 from heatlib.archive._reading._roles._systems import is_stand_in
 from heatlib.archive._reading._rows._clock import HOUR, Clock, as_datetime
 from heatlib.archive._reading._saving import with_answers
-from heatlib.archive._reasons import CODES, LAST_COUNTED, SPANS
+from heatlib.archive._reasons import CODES, LAST_COUNTED, SPANS, account_of
 from heatlib.charts import Chart
 from heatlib.findings import Finding, InputError, error, finite_or_none
 from heatlib.tables import Table
@@ -316,7 +316,7 @@ def added_up(readings: Readings, progress: Progress | None = None) -> Energy:
     """Return the sums, with the findings that need no uncertainty."""
     log, binding, calculation = readings._log.copy(), readings._binding, readings.calculation
     intervals = intervals_of(log, binding, calculation, readings.options, progress)
-    account = {reason: count for reason, count in zip(CODES, log.counts(), strict=True) if count}
+    account = account_of(log.fate)
     findings = [*readings.findings, *_audit.data_findings(log, account, intervals, binding)]
     return Energy(
         readings.columns,

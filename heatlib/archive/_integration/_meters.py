@@ -18,7 +18,7 @@ from heatlib.archive._integration._intervals import Intervals
 from heatlib.archive._options import Question
 from heatlib.archive._reading import Reader, checked
 from heatlib.archive._reading._rows._clock import HOUR
-from heatlib.archive._reasons import CODES
+from heatlib.archive._reasons import CODES, account_of
 from heatlib.findings import Finding, InputError, error, finite_or_none, has_error
 from heatlib.tables import Table
 from heatlib.uncertainty import Budget, Row
@@ -116,8 +116,7 @@ def total_of(reader: Reader, progress: Progress | None) -> AllMeters:
         problem = "Some meters count heat and others cold, and the total adds the two"
         findings.insert(0, error("mixed-systems", problem, "system", "use the row of each meter"))
     account = sum((Counter(own.account) for own in meters.values()), Counter[str]())
-    counts = np.bincount(reader.survey.fate[reader.survey.fate != CODES["used"]], minlength=len(CODES))
-    account.update({reason: int(counts[code]) for reason, code in CODES.items() if reason != "used"})
+    account.update({reason: count for reason, count in account_of(reader.survey.fate).items() if reason != "used"})
     account["other-meter"] = reader.survey.fate.size - account.total()
     first_meter = next(iter(meters.values()))
     return AllMeters(

@@ -14,7 +14,7 @@ from heatlib.archive._reading._binding import Binding
 from heatlib.archive._reading._roles._columns import Column
 from heatlib.archive._reading._rows._clock import Clock
 from heatlib.archive._reading._shared import waits_between
-from heatlib.archive._reasons import CODES
+from heatlib.archive._reasons import CODES, account_of
 from heatlib.findings import Finding, InputError, error, quoted, remark
 
 
@@ -50,20 +50,12 @@ class Log:
             for column, values in self.readings.items():
                 self.readings[column] = values[kept]
 
-    def counts(self) -> list[int]:
-        """Return how many rows have each code."""
-        counts: list[int] = np.bincount(self.fate[self.fate != CODES["used"]], minlength=len(CODES)).tolist()
-        counts[CODES["used"]] = self.fate.size - sum(counts)
-        return counts
-
     def copy(self) -> "Log":
         return replace(self, readings=dict(self.readings), fate=self.fate.copy())
 
     def require_rows(self, none_left: bool = False) -> None:
         if none_left or self.time.size < 2:
-            reasons = ", ".join(
-                f"{n} {why}" for why, n in zip(CODES, self.counts(), strict=True) if n and why != "used"
-            )
+            reasons = ", ".join(f"{n} {why}" for why, n in account_of(self.fate).items() if why != "used")
             problem = f"Too few rows can be used ({reasons or 'one time only'})"
             raise InputError(
                 error("no-usable-rows", problem, mend="check the mapping, the units and the station's fluid")
@@ -72,9 +64,9 @@ class Log:
 
 def drop_duplicates(log: Log, of_files: bool) -> list[Finding]:
     """Keep the first row of each time."""
-    if waits_between(log.time).all():
+    if (waits := waits_between(log.time)).all():
         return []
-    again = np.flatnonzero(log.time[1:] == log.time[:-1]) + 1
+    again = np.flatnonzero(waits == 0) + 1
     differing = np.zeros(again.size, bool)
     for values in log.readings.values():
         differing |= np.abs(values[again] - values[again - 1]) > 1e-9 * np.abs(values[again])
@@ -82,7 +74,7 @@ def drop_duplicates(log: Log, of_files: bool) -> list[Finding]:
         empty = again[np.isnan(values[again - 1])]
         values[empty - 1] = values[empty]
     found = conflicts(log, again[differing], again[differing] - 1, log.time.size, of_files)
-    log.keep(np.r_[True, np.diff(log.time) != 0], CODES["duplicate"])
+    log.keep(np.r_[True, waits != 0], CODES["duplicate"])
     return found
 
 

@@ -11,7 +11,7 @@ from heatlib.archive._reading._binding import Binding
 from heatlib.archive._reading._log import Log, conflicts
 from heatlib.archive._reading._registers import REGISTERS
 from heatlib.archive._reading._rows._clock import DAY, HOUR, spelled_time
-from heatlib.archive._reading._shared import once_for_the_same
+from heatlib.archive._reading._shared import once_for_the_same, waits_between
 from heatlib.archive._reasons import CODES
 from heatlib.findings import Finding, assumption, remark
 
@@ -116,7 +116,7 @@ def align(
 
 def holes(log: Log, options: Options, uneven: bool) -> Iterator[Finding]:
     """Ask whether rates with many short gaps were logged on change, for then the gaps are no gaps."""
-    waits, reach = np.diff(log.time), log.reach[:-1]
+    waits, reach = waits_between(log.time), log.reach[:-1]
     if log.logged == "on-change":
         problem = f"Each reading is logged on change, and held for up to {spelled_time(reach.max(initial=0))}"
         yield assumption(
